@@ -1,0 +1,33 @@
+/* Numbers to and from text, in the forms that the protocol uses. */
+#pragma once
+
+#include "base/slice.h"
+
+#include <stdint.h>
+
+enum {
+    NUMBER_INTEGER_TEXT_MAX = 21,
+    NUMBER_DOUBLE_TEXT_MAX = 32,
+    NUMBER_LONG_DOUBLE_TEXT_MAX = 5 * 1024,
+};
+
+/* Accepts only the canonical form: no spaces, no plus sign, no leading zero, no "-0". */
+bool number_parse_integer(Slice text, int64_t *value);
+
+/* Accepts any run of digits that fits. */
+bool number_parse_unsigned(Slice text, uint64_t *value);
+
+/* These accept what strtod() does, infinities included, except for leading spaces, trailing bytes,
+ * NaN, and values that overflow or round to zero. */
+bool number_parse_double(Slice text, double *value);
+bool number_parse_long_double(Slice text, long double *value);
+
+/* Each writes into `text` and returns what it wrote, with no NUL promised. */
+Slice number_format_integer(char text[NUMBER_INTEGER_TEXT_MAX], int64_t value);
+Slice number_format_unsigned(char text[NUMBER_INTEGER_TEXT_MAX], uint64_t value);
+
+/* The shortest text that reads back as the same double; "inf", "-inf" or "nan" otherwise. */
+Slice number_format_double(char text[NUMBER_DOUBLE_TEXT_MAX], double value);
+
+/* Plain decimals, rounded to 17 places, without trailing zeros. */
+Slice number_format_long_double(char text[NUMBER_LONG_DOUBLE_TEXT_MAX], long double value);

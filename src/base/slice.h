@@ -1,0 +1,50 @@
+/* A view of bytes that someone else owns. Slices are binary safe and not NUL-terminated. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef struct {
+    const char *data;
+    size_t length;
+} Slice;
+
+#define SLICE(literal) ((Slice){"" literal, sizeof(literal) - 1})
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The two arguments of a "%.*s" conversion that shows at most `limit` bytes. */
+#define SLICE_SHOWN(slice, limit)                                                                  \
+    (int)((slice).length < (size_t)(limit) ? (slice).length : (size_t)(limit)), (slice).data
+
+static inline Slice slice_of(const char *text) {
+    return (Slice){text, strlen(text)};
+}
+
+/* What follows the first `count` bytes, of which there must be as many. */
+static inline Slice slice_after(Slice slice, size_t count) {
+    return (Slice){slice.data + count, slice.length - count};
+}
+
+static inline bool slice_equal(Slice a, Slice b) {
+    return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
+}
+
+static inline char ascii_lower(char letter) {
+    return (char)(letter >= 'A' && letter <= 'Z' ? letter + ('a' - 'A') : letter);
+}
+
+/* Whether the slice spells `word`, in any ASCII letter case. */
+static inline bool slice_is(Slice slice, const char *word) {
+    for (size_t i = 0; i < slice.length; i++) {
+        if (!word[i] || ascii_lower(slice.data[i]) != ascii_lower(word[i])) return false;
+    }
+    return !word[slice.length];
+}
+
+/* Orders by unsigned bytes, a prefix before its extensions. Negative, zero or positive. */
+static inline int slice_compare(Slice a, Slice b) {
+    size_t shared = a.length < b.length ? a.length : b.length;
+    int order = shared ? memcmp(a.data, b.data, shared) : 0;
+    return order ? order : (a.length > b.length) - (a.length < b.length);
+}

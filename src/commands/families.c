@@ -1,0 +1,5 @@
+#include "commands/families.h"
+
+const CommandFamily *const command_families[] = {
+    NULL,
+};

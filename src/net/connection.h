@@ -1,0 +1,55 @@
+/* One accepted, non-blocking socket on the event loop. It moves bytes and holds none. */
+#pragma once
+
+#include "base/heap.h"
+
+#include <stdbool.h>
+#include <sys/uio.h>
+
+struct event_base;
+typedef struct Connection Connection;
+
+typedef struct {
+    void (*readable)(void *context);
+    void (*writable)(void *context); /* only while connection_await_writable() is on */
+} ConnectionHandlers;
+
+/* Takes over the socket, and starts to watch it for input. `handlers` must outlive it. */
+Connection *connection_open(Heap *heap, struct event_base *loop, int socket,
+                            const ConnectionHandlers *handlers, void *context);
+void connection_close(Connection *connection);
+
+typedef enum {
+    TRANSFER_DONE,   /* at least one byte moved */
+    TRANSFER_AGAIN,  /* none can move now */
+    TRANSFER_ENDED,  /* the peer will send no more */
+    TRANSFER_FAILED, /* the connection is broken */
+} TransferStatus;
+
+typedef struct {
+    TransferStatus status;
+    size_t count;
+} Transfer;
+
+Transfer connection_read(Connection *connection, char *bytes, size_t capacity);
+Transfer connection_write(Connection *connection, struct iovec *pieces, size_t count);
+
+void connection_await_readable(Connection *connection, bool wanted);
+void connection_await_writable(Connection *connection, bool wanted);
+
+/* Has the kernel probe a TCP peer that has been silent for `seconds`. */
+void connection_keep_alive(Connection *connection, int seconds);
+
+int connection_socket(const Connection *connection);
+bool connection_is_unix(const Connection *connection);
+
+/* Whether the peer came over loopback or a Unix socket. */
+bool connection_is_local(const Connection *connection);
+
+/* "1.2.3.4:5", "[::1]:5", or "/path/of/socket:0". */
+typedef struct {
+    char text[128];
+} AddressText;
+
+AddressText connection_peer_address(const Connection *connection);
+AddressText connection_own_address(const Connection *connection);

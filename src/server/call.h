@@ -1,0 +1,74 @@
+/* One command being run: all that its handler is given, and the steps that handlers share. Those
+ * that return bool have replied with the error when they return false. */
+#pragma once
+
+#include "resp/reply.h"
+#include "server/command.h"
+#include "store/edit.h"
+
+typedef struct Server Server;
+typedef struct Client Client;
+
+struct Call {
+    const Command *command;
+    const Slice *args; /* args[0] is the command's name; valid until the handler returns */
+    size_t count;
+    const uint64_t *hashes; /* beside `args`, 0 where not known; may be NULL */
+    Reply *reply;
+    Db *db;
+    int64_t now_ms;
+    Client *client;
+    Server *server;
+    bool effect_stated;
+};
+
+/* The argument at `index` as a key. */
+Key call_key(const Call *call, size_t index);
+
+/* ---- Looking up the key at `index`. All honour CLIENT NO-TOUCH. ---- */
+
+/* A read of a value of any type. NULL if there is no such key. */
+const robj *call_read_any(Call *call, size_t index);
+
+/* A look at a key that does not count as a use of it, as for TTL or TYPE. */
+const robj *call_inspect(Call *call, size_t index);
+
+/* A read. `*value` is NULL if there is no such key; another type is an error. */
+bool call_read(Call *call, size_t index, ValueType type, const robj **value);
+
+/* The same two for a write. */
+Edit call_edit_any(Call *call, size_t index);
+bool call_edit(Call *call, size_t index, ValueType type, Edit *edit);
+
+/* For a write that returns the old value, and so counts as a hit or a miss. */
+bool call_read_and_edit(Call *call, size_t index, ValueType type, Edit *edit);
+
+/* ---- Arguments ---- */
+
+bool call_integer(Call *call, size_t index, int64_t *value);
+
+/* A database's number. */
+bool call_db(Call *call, size_t index, Db **db);
+
+/* ---- Replies ---- */
+
+/* A string value, or null for NULL. A large one is streamed, not copied. */
+void call_reply_string(Call *call, const robj *value);
+
+void call_fail_syntax(Call *call);
+void call_fail_arity(Call *call);
+void call_fail_wrong_type(Call *call);
+void call_fail_allocation(Call *call); /* the system refused the memory for a large value */
+
+/* The handler of every HELP subcommand: lists its siblings from their rows. */
+void call_help(Call *call);
+
+/* ---- Effects ---- */
+
+/* A call that changed data has an effect, which a log or a replica would replay: the request
+ * itself, unless the handler states another because the request depends on time or chance. It may
+ * state several. */
+void call_state_effect(Call *call, const Slice *words, size_t count);
+
+#define CALL_EFFECT(call, ...)                                                                     \
+    call_state_effect(call, (Slice[]){__VA_ARGS__}, COUNT_OF(((Slice[]){__VA_ARGS__})))

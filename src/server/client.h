@@ -1,0 +1,86 @@
+/* One client: its identity, its session state and its buffers. A client need not have a socket. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/ring.h"
+#include "net/connection.h"
+#include "resp/parser.h"
+#include "resp/reply.h"
+#include "server/command.h"
+#include "server/transaction.h"
+#include "store/db.h"
+
+typedef struct Server Server;
+
+typedef enum {
+    CLIENT_ACTIVE,
+    CLIENT_WAITING,  /* its requests stay in `input` until client_resume() */
+    CLIENT_DRAINING, /* runs no more requests, and closes once its replies are sent */
+    CLIENT_CLOSED,   /* is freed at the end of this turn of the loop */
+} ClientState;
+
+typedef enum {
+    REPLIES_ON,
+    REPLIES_OFF,
+    REPLIES_SKIP_NEXT, /* set by CLIENT REPLY SKIP */
+    REPLIES_SKIP_THIS, /* what that becomes for the following command */
+} ReplyMode;
+
+typedef struct Client {
+    Server *server;
+    Connection *connection; /* may be NULL */
+    ClientState state;
+    Db *db;
+    Reply reply;
+    ReplyMode reply_mode;
+    bool authenticated;
+    bool no_touch;
+    bool input_ended; /* the peer has shut its side; what it sent before is still served */
+    Transaction transaction;
+
+    Buffer input; /* bytes received and not yet run, from `input_start` on */
+    size_t input_start;
+    Parser parser;
+    Heap buffers; /* input, output, queued commands, and the three texts below */
+
+    uint64_t id;
+    char *name; /* these three are NULL until they are set */
+    char *library_name;
+    char *library_version;
+    const Command *last_command; /* NULL before the first */
+    uint64_t commands_run;
+    uint64_t bytes_in;
+    uint64_t bytes_out;
+    int64_t created_ms; /* these three are on the server's `uptime_ms` */
+    int64_t active_ms;
+    int64_t over_soft_limit_ms; /* since when; -1 if it is not */
+
+    Ring link;    /* in the server's `clients`, or its `closed` */
+    Ring pending; /* in the server's `unsettled` or `awaiting_room`, or alone */
+} Client;
+
+/* The server owns the client, and frees it some time after client_close(). */
+Client *client_create(Server *server);
+
+/* Takes the client out of service at once, dropping unsent replies. Safe on any client at any time,
+ * the running one included. */
+void client_close(Client *client);
+
+/* Runs no further request, and closes once the replies so far are sent. */
+void client_close_after_reply(Client *client);
+
+/* Has the client's input run and its output sent before the loop next sleeps. Call it after writing
+ * to a client other than the running one. */
+void client_schedule(Client *client);
+
+/* Ends CLIENT_WAITING. */
+void client_resume(Client *client);
+
+/* Whether the client must still send AUTH. */
+bool client_needs_auth(const Client *client);
+
+/* Returns the session to its first state, as RESET does. */
+void client_reset(Client *client);
+
+/* For the server: frees a closed client. */
+void client_free(Client *client);

@@ -1,0 +1,22 @@
+/* Decides whether a request may run, and runs it. */
+#pragma once
+
+#include "server/call.h"
+
+typedef struct {
+    const Command *command; /* from registry_resolve(): NULL if unknown */
+    const Slice *args;
+    size_t count;           /* at least 1 */
+    const uint64_t *hashes; /* see Call */
+} Request;
+
+typedef enum {
+    DISPATCH_DONE,  /* it ran, was queued or was refused */
+    DISPATCH_LATER, /* nothing happened and the client now waits: offer the request again then */
+} Dispatched;
+
+/* Checks arity, authentication and memory, then queues the request inside MULTI or runs it. */
+Dispatched dispatch_request(Client *client, const Request *request);
+
+/* Runs a request that has passed those checks, as EXEC does with its queue. */
+void dispatch_run(Client *client, const Request *request);

@@ -1,0 +1,24 @@
+/* Runs a client's input. Requests are parsed a batch at a time, and the buckets and entries of all
+ * their keys are prefetched before the first one runs, so that the cache misses overlap. */
+#pragma once
+
+#include "server/client.h"
+
+/* Working space that all clients share, since only one runs at a time. */
+typedef struct Batch Batch;
+
+Batch *batch_create(Heap *heap);
+void batch_destroy(Batch *batch, Heap *heap);
+
+/* Where to receive the client's next bytes: the shared space, unless it has input waiting. False,
+ * with the client closed, if the system refuses the memory. */
+bool pipeline_input_space(Client *client, char **space, size_t *capacity);
+
+/* Takes `count` bytes that were put there, and runs every whole request that it can. */
+void pipeline_received(Client *client, size_t count);
+
+/* Both steps for bytes that come from elsewhere than a socket. */
+void pipeline_feed(Client *client, Slice bytes);
+
+/* Runs the requests that wait in the client's input. */
+void pipeline_run_waiting(Client *client);

@@ -1,0 +1,78 @@
+/* A server: the parts that serve clients, and the loop that drives them. */
+#pragma once
+
+#include "base/log.h"
+#include "base/problem.h"
+#include "base/ring.h"
+#include "server/command.h"
+#include "server/effects.h"
+#include "server/settings.h"
+#include "server/stats.h"
+
+enum { SERVER_RUN_ID_LENGTH = 40 };
+
+typedef struct Server {
+    Store *store;
+    struct Registry *registry;
+    struct Watches *watches;
+    Effects effects;
+    Settings *settings;
+    Stats stats;
+
+    Heap *heap;   /* all that counts toward `maxmemory` */
+    Heap buffers; /* the clients' buffers, which do not */
+    size_t startup_memory;
+
+    Ring clients; /* oldest first */
+    size_t client_count;
+    uint64_t last_client_id;
+    Ring unsettled;     /* clients with input to run or output to send */
+    Ring awaiting_room; /* clients whose next write waits for eviction */
+    Ring closed;
+
+    Clock *clock;
+    int64_t started_us; /* on the steady clock */
+    int64_t uptime_ms;  /* as of the last cron */
+    Random random;
+    HashSeed seed;
+    Log log;
+    char run_id[SERVER_RUN_ID_LENGTH + 1];
+
+    struct event_base *loop;
+    struct event *cron_timer;
+    struct Listeners *listeners;
+    struct Batch *batch;
+    bool stopping;
+} Server;
+
+typedef struct {
+    Heap *heap;
+    Clock *clock;
+    Settings *settings;
+    const CommandFamily *const *families; /* ends with NULL */
+    HashSeed hash_seed;
+    uint64_t random_seed;
+} ServerOptions;
+
+/* Opens no listener. Everything that the options point to must outlive the server. */
+Server *server_create(const ServerOptions *options);
+void server_destroy(Server *server);
+
+/* Closes any listeners, and opens those that the settings name. On failure there are none. */
+bool server_listen(Server *server, Problem *problem);
+
+/* Puts changed settings into force, apart from those that server_listen() reads. */
+void server_apply_settings(Server *server);
+
+/* Serves until server_stop(). */
+void server_run(Server *server);
+
+/* What a turn of the loop does besides waiting for sockets: one slice of background work, then the
+ * clients that it or others made ready. Returns whether more is ready to do at once. */
+bool server_turn(Server *server);
+
+/* Makes server_run() return after this turn. */
+void server_stop(Server *server);
+
+/* All counted memory, client buffers included: INFO's `used_memory`. */
+size_t server_used_memory(const Server *server);

@@ -1,0 +1,49 @@
+/* The value of every setting. Texts are owned by the struct and are never NULL. */
+#pragma once
+
+#include "base/log.h"
+#include "store/store.h"
+
+typedef enum { CLIENT_CLASS_NORMAL, CLIENT_CLASS_REPLICA, CLIENT_CLASS_PUBSUB } ClientClass;
+enum { CLIENT_CLASS_COUNT = CLIENT_CLASS_PUBSUB + 1 };
+
+/* A client goes when its waiting output passes `hard_bytes`, or stays above `soft_bytes` for more
+ * than `soft_seconds`. A size of 0 is no limit. */
+typedef struct {
+    uint64_t hard_bytes;
+    uint64_t soft_bytes;
+    int64_t soft_seconds;
+} OutputLimit;
+
+typedef struct {
+    Heap *heap;
+    char *config_file; /* absolute, or empty */
+
+    char *bind; /* addresses separated by spaces; a leading "-" marks one as optional */
+    int64_t port;
+    char *unixsocket;
+    int64_t unixsocketperm;
+    int64_t tcp_backlog;
+    int64_t tcp_keepalive_seconds;
+    bool protected_mode;
+    char *requirepass;
+
+    int64_t maxclients;
+    int64_t timeout_seconds;
+    uint64_t proto_max_bulk_len;
+    uint64_t client_query_buffer_limit;
+    OutputLimit output_limits[CLIENT_CLASS_COUNT];
+
+    bool daemonize;
+    char *pidfile;
+    char *logfile;
+    LogLevel loglevel;
+    int64_t hz;
+
+    int64_t databases;
+    StoreSettings store;
+} Settings;
+
+/* Gives every setting its built-in default. */
+void settings_init(Settings *settings, Heap *heap);
+void settings_release(Settings *settings);

@@ -1,0 +1,55 @@
+/* The one gate for writes. A key changes only through these functions, so whatever must follow
+ * changes (WATCH, the effect stream, eviction's books) attaches here and not in each command.
+ *
+ * Functions that return bool fail only when the system refuses the memory for a large value; the
+ * key is then unchanged. */
+#pragma once
+
+#include "store/db.h"
+#include "store/event.h"
+
+/* A key that was looked up in order to be written. Opening one changes nothing and needs no
+ * closing. Do not use two on the same key at once. */
+typedef struct {
+    Db *db;
+    Key key;           /* its name must not point into the store */
+    const robj *value; /* NULL while the key does not exist; each write brings it up to date */
+} Edit;
+
+Edit edit_open(Db *db, Key key, Access access);
+
+/* The key's deadline; NO_DEADLINE if it has none or does not exist. */
+int64_t edit_deadline(const Edit *edit);
+
+/* Creates the key, or replaces its value of whatever type. `string` must not point into it. */
+bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event);
+
+/* Opens a string to be changed in place: creates it if need be, lengthens it with zeros to at least
+ * `length`, and returns its bytes, or NULL. Change them, then call edit_commit(). */
+char *edit_string_bytes(Edit *edit, size_t length);
+
+/* Announces a change that was made in place, or a further event of the same write. */
+void edit_commit(Edit *edit, Event event);
+
+/* The key must exist. NO_DEADLINE makes it last. */
+void edit_set_deadline(Edit *edit, int64_t deadline_ms, Event event);
+
+/* The key must exist. */
+void edit_delete(Edit *edit, Event event);
+
+/* Gives the value, deadline and history of `from`, which must exist, to the different key `to`,
+ * replacing what that held. The value is not copied. */
+void edit_move(Edit *from, Edit *to, Event from_event, Event to_event);
+
+/* Gives `to` a copy of the value and deadline of `source`, which is a different key. */
+bool edit_copy(Edit *to, const robj *source, Event event);
+
+/* ---- Whole databases ---- */
+
+typedef enum { FLUSH_NOW, FLUSH_IN_BACKGROUND } FlushMode;
+
+/* The keys are gone at once in either mode. The mode says when their memory is freed. */
+void edit_flush(Db *db, FlushMode mode);
+
+/* Exchanges the keys of two databases. */
+void edit_swap(Db *a, Db *b);

@@ -1,0 +1,22 @@
+/* What happened to a key. Every write names its event, and the store passes it to its observer. The
+ * classes and names are those of keyspace notifications. */
+#pragma once
+
+typedef enum {
+    EVENT_CLASS_GENERIC,
+    EVENT_CLASS_STRING,
+    EVENT_CLASS_EXPIRED,
+    EVENT_CLASS_EVICTED,
+} EventClass;
+
+typedef struct {
+    EventClass class;
+    const char *name;
+} Event;
+
+/* As in EVENT(STRING, "append"). */
+#define EVENT(class, name) ((Event){EVENT_CLASS_##class, name})
+
+#define EVENT_DEL EVENT(GENERIC, "del")
+#define EVENT_EXPIRE EVENT(GENERIC, "expire")
+#define EVENT_SET EVENT(STRING, "set")

@@ -1,0 +1,94 @@
+/* All the data: the databases, with expiry, eviction and background freeing. It needs no network,
+ * and is given its memory account, its time and its randomness. */
+#pragma once
+
+#include "policy/policy.h"
+#include "store/db.h"
+#include "store/event.h"
+
+typedef struct {
+    uint64_t maxmemory; /* 0 for no limit */
+    const Policy *policy;
+    int64_t samples;
+    int64_t lfu_log_factor;
+    int64_t lfu_decay_minutes;
+    bool expire_on_time; /* steer the expiry rounds to keys that are due */
+} StoreSettings;
+
+/* Told of every change. Either function may be NULL. They may read the store but not write it. */
+typedef struct {
+    void *context;
+    /* After a key was written, deleted, expired or evicted. */
+    void (*key_changed)(void *context, Db *db, Key key, Event event);
+    /* Before all keys of `db` give way to those of `successor`, or to none if that is NULL. */
+    void (*db_replacing)(void *context, Db *db, Db *successor);
+} StoreObserver;
+
+typedef struct {
+    uint64_t hits;
+    uint64_t misses;
+    uint64_t expired_keys;
+    uint64_t evicted_keys;
+    uint64_t expiry_slices_spent; /* slices of active expiry that ran out of time */
+    uint64_t expiry_us;           /* time in active expiry */
+    uint64_t background_frees;    /* keys freed in the background */
+} StoreStats;
+
+typedef struct {
+    Heap *heap; /* `maxmemory` limits all that is charged to it, by the store or by others */
+    Clock *clock;
+    Random *random;
+    const HashSeed *seed;
+    int db_count;
+    StoreSettings settings;
+    StoreObserver observer;
+} StoreOptions;
+
+typedef struct Evictor Evictor;
+
+struct Store {
+    int64_t now_ms; /* the moment by which deadlines are judged; see store_read_clock() */
+    StoreSettings settings;
+    StampContext stamps;
+    StoreStats stats;
+    uint64_t changes; /* writes so far, not counting expiry and eviction */
+    StoreObserver observer;
+
+    Heap *heap;
+    Heap values;    /* keys and values */
+    Heap tables;    /* the dicts' own memory */
+    size_t ceiling; /* see evict.h */
+
+    Clock *clock;
+    int64_t steady_to_wall_us; /* the difference between the two clocks at the start */
+    Random *random;
+    const HashSeed *seed;
+
+    Db *dbs;
+    int db_count;
+    Ring occupied; /* the databases that have keys */
+    Ring garbage;  /* see reclaim.h */
+    size_t garbage_keys;
+    Evictor *evictor;
+    bool expiring; /* active expiry has more to do */
+};
+
+/* Everything that the options point to must outlive the store. */
+Store *store_create(const StoreOptions *options);
+void store_destroy(Store *store);
+
+/* Takes effect at once. If the store is now over its limit, it evicts for one slice and leaves the
+ * rest to store_work(). */
+void store_configure(Store *store, const StoreSettings *settings);
+
+/* Brings `now_ms` up to date. Time stands still between calls, so no key expires in mid-command. */
+void store_read_clock(Store *store);
+
+/* For the cron: advances the LRU clock and starts a cycle of active expiry. */
+void store_tick(Store *store);
+
+/* Whether background work waits: expiry, eviction down to the limit, or freeing. */
+bool store_has_work(const Store *store);
+
+/* Does one slice of it. */
+void store_work(Store *store);
