@@ -1,0 +1,175 @@
+# Builds and tests Larder. `make help` lists the targets.
+
+define HELP
+make                        build build/larder-server
+make run [ARGS=...]         build it and start it with redis.conf and any further flags
+make test                   run the four suites below
+make test-unit [ONLY=text]  in-process tests, or those with the text in their file or name
+make test-wire [ONLY=text]  hiredis and raw sockets against the real binary
+make test-differential      replies compared with those recorded from Redis
+make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark
+make test-peers PEERS=dir   replies compared with those of the live servers in a folder
+make bench PEER=server      benchmarks against another server; also SUITES=... and TRACES=dir
+make lint                   every linter; `make tidy [FILES=...]` runs clang-tidy alone
+make format                 lay out the C files
+make clean                  remove build/
+
+VARIANT=quick compiles fast, for development. VARIANT=sanitize adds ASan and UBSan.
+STRICT=1 turns warnings into errors. Missing Debian packages are installed when first needed.
+endef
+
+VARIANT ?= release
+OUT := build/$(VARIANT)
+PYTHON ?= /usr/bin/python3
+CORES := $(shell nproc)
+
+ifeq ($(MAKELEVEL)$(filter clean,$(MAKECMDGOALS)),0)
+MAKEFLAGS += --jobs=$(CORES)
+endif
+MAKEFLAGS += --no-builtin-rules
+.DELETE_ON_ERROR:
+
+# ---- Flags
+
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+            -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings
+LIBRARIES := -levent_core -lm
+SERVER := $(OUT)/larder-server
+
+ifeq ($(VARIANT),release)
+TUNING := -O2 -g -flto=auto
+TEST_TUNING := -O1 -fno-lto
+LIBRARIES += -ljemalloc
+SERVER := build/larder-server
+else ifeq ($(VARIANT),quick)
+TUNING := -O1 -g
+LIBRARIES += -ljemalloc
+STRICT ?= 1
+else ifeq ($(VARIANT),sanitize)
+# LARDER_PORTABLE turns SIMD off, so that the fallback code is tested too.
+TUNING := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all \
+          -DLARDER_SYSTEM_MALLOC -DLARDER_PORTABLE
+else
+$(error VARIANT is "$(VARIANT)", but must be release, quick or sanitize)
+endif
+
+ifeq ($(STRICT),1)
+WARNINGS += -Werror
+endif
+
+COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(TUNING) $(CPPFLAGS) $(CFLAGS)
+LINK := $(CC) $(filter -Werror,$(WARNINGS)) $(TUNING) $(CFLAGS) $(LDFLAGS)
+
+# ---- Files
+
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+TEST_SOURCES := $(sort $(filter-out tests/bench/%,$(wildcard tests/*/*.c tests/*/*/*.c)))
+C_FILES := $(sort $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*/*.[ch]))
+
+objects = $(patsubst %.c,$(OUT)/%.o,$(1))
+LIBRARY_OBJECTS := $(call objects,$(filter-out src/programs/%,$(SOURCES)))
+SUPPORT_OBJECTS := $(call objects,$(filter-out %_test.c,$(TEST_SOURCES)))
+UNIT_OBJECTS := $(call objects,$(filter-out tests/wire/%,$(filter %_test.c,$(TEST_SOURCES))))
+WIRE_OBJECTS := $(call objects,$(filter tests/wire/%_test.c,$(TEST_SOURCES)))
+ARCHIVES := $(OUT)/libsupport.a $(OUT)/liblarder.a
+
+# ---- Building
+
+.PHONY: all run clean help FORCE
+all: $(SERVER)
+
+run: $(SERVER)
+	$(SERVER) redis.conf $(ARGS)
+
+clean:
+	rm -rf build
+
+help:
+	@$(info $(HELP)):
+
+$(SERVER): $(OUT)/src/programs/larder_server.o $(OUT)/liblarder.a
+	@echo "link $@"
+	@$(LINK) -o $@ $^ $(LIBRARIES)
+
+$(OUT)/unit-tests: $(UNIT_OBJECTS) $(ARCHIVES)
+$(OUT)/wire-tests: $(WIRE_OBJECTS) $(ARCHIVES)
+$(OUT)/unit-tests $(OUT)/wire-tests: | packages-test
+	@echo "link $@"
+	@$(LINK) -o $@ $^ -lhiredis $(LIBRARIES)
+
+$(OUT)/liblarder.a: $(LIBRARY_OBJECTS)
+$(OUT)/libsupport.a: $(SUPPORT_OBJECTS)
+$(ARCHIVES): $(OUT)/sources.stamp
+	@rm -f $@
+	@$(AR) rcs $@ $(filter %.o,$^)
+
+$(OUT)/src/%.o: src/%.c $(OUT)/flags.stamp | packages-build
+	@echo "compile $<"
+	@mkdir -p $(@D)
+	@$(COMPILE) -MMD -MP -c -o $@ $<
+
+$(OUT)/tests/%.o: tests/%.c $(OUT)/flags.stamp | packages-test
+	@echo "compile $<"
+	@mkdir -p $(@D)
+	@$(COMPILE) $(TEST_TUNING) -Itests -MMD -MP -c -o $@ $<
+
+# A stamp changes only when its text does, so a new flag or a deleted file causes a rebuild.
+$(OUT)/flags.stamp: TEXT = $(filter-out -Werror,$(COMPILE) $(LINK)) $(LIBRARIES)
+$(OUT)/sources.stamp: TEXT = $(SOURCES) $(TEST_SOURCES)
+$(OUT)/flags.stamp $(OUT)/sources.stamp: FORCE
+	@mkdir -p $(@D)
+	@[ -f $@ ] && [ "$$(cat $@)" = '$(TEXT)' ] || echo '$(TEXT)' > $@
+
+-include $(patsubst %.o,%.d,$(call objects,$(SOURCES) $(TEST_SOURCES)))
+
+# ---- Packages. Each list waits for the one before it, as apt runs one install at a time.
+
+.PHONY: packages-build packages-test packages-clients packages-lint
+packages-test: packages-build
+packages-clients: packages-test
+packages-lint: packages-clients
+packages-build packages-test packages-clients packages-lint:
+	@CC='$(CC)' deps/install $(@:packages-%=%)
+
+# ---- Testing
+
+.PHONY: test test-unit test-wire test-differential test-clients test-peers
+export LARDER_SERVER := $(abspath $(SERVER))
+export UBSAN_OPTIONS ?= print_stacktrace=1
+
+DIFFERENTIAL := $(PYTHON) tests/differential/run.py --server $(SERVER)
+CLIENTS := $(PYTHON) tests/clients/run.py --server $(SERVER)
+
+test: $(SERVER) $(OUT)/unit-tests $(OUT)/wire-tests packages-clients
+	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests \
+	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS)'
+
+test-unit: $(OUT)/unit-tests
+	@$< $(ONLY)
+
+test-wire: $(OUT)/wire-tests $(SERVER)
+	@$< $(ONLY)
+
+test-differential: $(SERVER) packages-test
+	@$(DIFFERENTIAL)
+
+test-clients: $(SERVER) packages-clients
+	@$(CLIENTS) $(ONLY)
+
+test-peers: $(SERVER) packages-test
+	$(if $(PEERS),,$(error Name the folder that holds redis-server and valkey-server: PEERS=folder))
+	@$(DIFFERENTIAL) --peers '$(PEERS)'
+
+# ---- Linting
+
+.PHONY: lint tidy format
+FILES ?= $(C_FILES)
+
+# Headers are checked as part of the files that include them.
+tidy:
+	@printf '%s\n' $(filter %.c,$(FILES)) | xargs -r -P $(CORES) -I {} \
+	    clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
+
+format:
+	@clang-format -i $(FILES)

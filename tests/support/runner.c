@@ -1,0 +1,90 @@
+/* The main of every C test program. Its arguments are filters: a test runs if its file or its name
+ * contains one of them, or if there are none. */
+#include "support/test.h"
+
+#include <errno.h>
+#include <ftw.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { HANG_SECONDS = 180, OPEN_FOLDERS = 16 };
+
+typedef enum { PASSED, FAILED, SKIPPED, VERDICT_COUNT } Verdict;
+
+/* The linker marks both ends of the section that TEST() fills. */
+extern const Test *const first_test[] __asm__("__start_larder_tests") __attribute__((weak));
+extern const Test *const end_of_tests[] __asm__("__stop_larder_tests") __attribute__((weak));
+
+static _Noreturn void give_up(const char *action) {
+    perror(action);
+    exit(EXIT_FAILURE);
+}
+
+static bool is_selected(const Test *test, char **filters) {
+    for (char **filter = filters; *filter; filter++) {
+        if (strstr(test->file, *filter) || strstr(test->name, *filter)) return true;
+    }
+    return !*filters;
+}
+
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
+    (void)about, (void)kind, (void)place;
+    return remove(path);
+}
+
+/* Returns the wait status of the test's process. */
+static int run_apart(const Test *test) {
+    /* Not under TMPDIR, which can be too long for the path of a Unix socket. */
+    char folder[] = "/tmp/larder-test-XXXXXX";
+    if (!mkdtemp(folder)) give_up("mkdtemp");
+    fflush(NULL);
+    pid_t child = fork();
+    if (child < 0) give_up("fork");
+    if (child == 0) {
+        setenv("TMPDIR", folder, true);
+        alarm(HANG_SECONDS);
+        test->run();
+        exit(EXIT_SUCCESS);
+    }
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0) {
+        if (errno != EINTR) give_up("waitpid");
+    }
+    nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    return status;
+}
+
+static Verdict judge(const Test *test, int status) {
+    if (status == 0) return PASSED;
+    bool skipped = WIFEXITED(status) && WEXITSTATUS(status) == TEST_EXIT_SKIPPED;
+    printf("%s %s: %s", skipped ? "SKIP" : "FAIL", test->file, test->name);
+    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM) {
+        printf(" (still running after %d seconds)", HANG_SECONDS);
+    } else if (WIFSIGNALED(status)) {
+        printf(" (%s)", strsignal(WTERMSIG(status)));
+    } else if (!skipped && WEXITSTATUS(status) != TEST_EXIT_FAILED) {
+        printf(" (exit status %d)", WEXITSTATUS(status));
+    }
+    printf("\n\n");
+    return skipped ? SKIPPED : FAILED;
+}
+
+int main(int argc, char **argv) {
+    (void)argc;
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    signal(SIGPIPE, SIG_IGN);
+
+    int counts[VERDICT_COUNT] = {0};
+    for (const Test *const *test = first_test; test != end_of_tests; test++) {
+        if (is_selected(*test, argv + 1)) counts[judge(*test, run_apart(*test))]++;
+    }
+
+    bool none_ran = counts[PASSED] + counts[FAILED] + counts[SKIPPED] == 0;
+    if (none_ran) printf("No test matches.\n");
+    if (counts[SKIPPED]) printf("%d skipped\n", counts[SKIPPED]);
+    printf("%d passed, %d failed\n", counts[PASSED], counts[FAILED]);
+    return counts[FAILED] || none_ran ? EXIT_FAILURE : EXIT_SUCCESS;
+}
