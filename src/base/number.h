@@ -18,15 +18,15 @@ bool number_parse_integer(Slice text, int64_t *value);
 bool number_parse_unsigned(Slice text, uint64_t *value);
 
 /* These accept what strtod() does, infinities included, except for leading spaces, trailing bytes,
- * NaN, and values that overflow or round to zero. */
+ * NaN, values that overflow or round to zero, and texts of NUMBER_LONG_DOUBLE_TEXT_MAX or more. */
 bool number_parse_double(Slice text, double *value);
 bool number_parse_long_double(Slice text, long double *value);
 
-/* Each writes into `text` and returns what it wrote, with no NUL promised. */
+/* Each writes at the start of `text` and returns what it wrote, with no NUL promised. */
 Slice number_format_integer(char text[NUMBER_INTEGER_TEXT_MAX], int64_t value);
 Slice number_format_unsigned(char text[NUMBER_INTEGER_TEXT_MAX], uint64_t value);
 
-/* The shortest text that reads back as the same double; "inf", "-inf" or "nan" otherwise. */
+/* Text that reads back as the same double, as Redis writes a score; or "inf", "-inf" or "nan". */
 Slice number_format_double(char text[NUMBER_DOUBLE_TEXT_MAX], double value);
 
 /* Plain decimals, rounded to 17 places, without trailing zeros. */
