@@ -15,12 +15,19 @@ enum { HANG_SECONDS = 180, OPEN_FOLDERS = 16 };
 typedef enum { PASSED, FAILED, SKIPPED, VERDICT_COUNT } Verdict;
 
 /* The linker marks both ends of the section that TEST() fills. */
-extern const Test *const first_test[] __asm__("__start_larder_tests") __attribute__((weak));
-extern const Test *const end_of_tests[] __asm__("__stop_larder_tests") __attribute__((weak));
+extern const Test *first_test[] __asm__("__start_larder_tests") __attribute__((weak));
+extern const Test *end_of_tests[] __asm__("__stop_larder_tests") __attribute__((weak));
 
 static _Noreturn void give_up(const char *action) {
     perror(action);
     exit(EXIT_FAILURE);
+}
+
+static int compare_places(const void *left, const void *right) {
+    const Test *a = *(const Test *const *)left;
+    const Test *b = *(const Test *const *)right;
+    int order = strcmp(a->file, b->file);
+    return order ? order : a->line - b->line;
 }
 
 static bool is_selected(const Test *test, char **filters) {
@@ -77,9 +84,13 @@ int main(int argc, char **argv) {
     setvbuf(stdout, NULL, _IOLBF, 0);
     signal(SIGPIPE, SIG_IGN);
 
+    size_t test_count = (size_t)(end_of_tests - first_test);
+    if (test_count) qsort(first_test, test_count, sizeof(first_test[0]), compare_places);
+
     int counts[VERDICT_COUNT] = {0};
-    for (const Test *const *test = first_test; test != end_of_tests; test++) {
-        if (is_selected(*test, argv + 1)) counts[judge(*test, run_apart(*test))]++;
+    for (size_t i = 0; i < test_count; i++) {
+        const Test *test = first_test[i];
+        if (is_selected(test, argv + 1)) counts[judge(test, run_apart(test))]++;
     }
 
     bool none_ran = counts[PASSED] + counts[FAILED] + counts[SKIPPED] == 0;

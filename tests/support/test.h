@@ -15,6 +15,7 @@
 
 typedef struct Test {
     const char *file;
+    int line;
     const char *name;
     void (*run)(void);
 } Test;
@@ -22,8 +23,8 @@ typedef struct Test {
 /* The linker gathers a pointer to every test in one section, which the runner walks. */
 #define TEST(name)                                                                                 \
     static void test_##name(void);                                                                 \
-    static const Test about_##name = {__FILE__, #name, test_##name};                               \
-    static const Test *const entry_##name __attribute__((used, section("larder_tests"))) =         \
+    static const Test about_##name = {__FILE__, __LINE__, #name, test_##name};                     \
+    static const Test *entry_##name __attribute__((used, section("larder_tests"))) =               \
         &about_##name;                                                                             \
     static void test_##name(void)
 
