@@ -30,6 +30,12 @@ static inline bool slice_equal(Slice a, Slice b) {
     return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
 }
 
+/* Copies the bytes to a place that they do not overlap, and returns the end of the copy. */
+static inline char *slice_copy(char *to, Slice slice) {
+    if (slice.length) memcpy(to, slice.data, slice.length);
+    return to + slice.length;
+}
+
 static inline char ascii_lower(char letter) {
     return (char)(letter >= 'A' && letter <= 'Z' ? letter + ('a' - 'A') : letter);
 }

@@ -17,6 +17,7 @@ typedef struct {
 } TableKind;
 
 typedef struct Segment Segment;
+typedef struct Appointment Appointment;
 
 /* Users may read `count` and `timed_count`. A table may be moved by copying the struct. */
 typedef struct {
@@ -25,8 +26,8 @@ typedef struct {
     const TableKind *kind;
     const HashSeed *seed;
     Heap *heap;
-    Segment **directory; /* 2^depth of them; NULL while the table is empty */
-    Segment **schedule;  /* the segments with timed entries: a min-heap by earliest deadline */
+    Segment **directory;   /* 2^depth of them; NULL while the table is empty */
+    Appointment *schedule; /* the segments with timed entries: a min-heap by earliest deadline */
     uint32_t scheduled;
     uint32_t schedule_capacity;
     uint32_t deepest; /* how many segments are as deep as the directory */
@@ -61,9 +62,9 @@ void table_replace(Table *table, uint64_t hash, const void *old, void *entry);
 void table_remove(Table *table, uint64_t hash, const void *entry);
 
 /* To look up many names with their cache misses overlapped, call the first on each of them, then
- * the second on each, and then table_find(). */
+ * the second on each, and then table_find(). The second returns its guess at the entry, or NULL. */
 void table_prefetch_bucket(const Table *table, uint64_t hash);
-void table_prefetch_entry(const Table *table, uint64_t hash);
+const void *table_prefetch_entry(const Table *table, uint64_t hash);
 
 /* ---- Many entries ---- */
 

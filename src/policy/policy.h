@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     StampKind stamp_kind;
     Stamp (*created)(const StampContext *context);
+    /* NULL if a use stamps a key just as its creation does. */
     Stamp (*used)(const StampContext *context, Stamp stamp);
     /* The key with the highest rank goes first. NULL if any key is as good as another. */
     uint64_t (*rank)(const StampContext *context, PolicySample sample);

@@ -26,6 +26,9 @@ typedef enum {
 
 const robj *db_find(Db *db, Key key, Access access);
 
+/* Loads the keys with these hashes into the processor's cache, with the misses overlapped. */
+void db_prefetch(const Db *db, const uint64_t *hashes, size_t count);
+
 /* Whether the key is held though past its deadline. Deletes nothing. */
 bool db_holds_expired(const Db *db, Key key);
 

@@ -44,6 +44,9 @@ void edit_move(Edit *from, Edit *to, Event from_event, Event to_event);
 /* Gives `to` a copy of the value and deadline of `source`, which is a different key. */
 bool edit_copy(Edit *to, const robj *source, Event event);
 
+/* For expiry and eviction, which have a key in hand and need no lookup. */
+void edit_discard(Db *db, robj *object, uint64_t hash, Event event);
+
 /* ---- Whole databases ---- */
 
 typedef enum { FLUSH_NOW, FLUSH_IN_BACKGROUND } FlushMode;

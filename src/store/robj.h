@@ -1,6 +1,6 @@
 /* A key and its value, in one allocation.
  *
- *   | header: 8 | deadline: 8 | pointer: 8 | key length: 4 | key | value |
+ *   | header: 8 | deadline: 8 | pointer: 8 | key length: 8 | key | value |
  *                 if it has one  unless inline  if the key is long   if inline
  *
  * An robj may move whenever its key is written, and between commands. Keep its name, never its

@@ -1,0 +1,128 @@
+#include "base/heap.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#ifdef LARDER_SYSTEM_MALLOC
+
+/* The sanitizers replace malloc, so their builds go without jemalloc and imitate what it promises.
+ */
+#include <assert.h>
+#include <malloc.h>
+
+enum { CACHE_LINE = 64 };
+
+static void *block_alloc(size_t size) {
+    return size % CACHE_LINE ? malloc(size) : aligned_alloc(CACHE_LINE, size);
+}
+
+static void block_free(void *block, size_t size) {
+    assert(malloc_usable_size(block) == size);
+    (void)size;
+    free(block);
+}
+
+static void *block_resize(void *block, size_t size, size_t new_size) {
+    void *resized = block_alloc(new_size);
+    if (!resized) return NULL;
+    memcpy(resized, block, size < new_size ? size : new_size);
+    block_free(block, size);
+    return resized;
+}
+
+#else
+
+#include <jemalloc/jemalloc.h>
+
+/* One thread owns the data, so one arena serves. Large blocks stay out of the thread's cache, where
+ * they would be resident without being counted. */
+__attribute__((used)) const char *malloc_conf = "narenas:1,tcache_max:2048";
+
+static void *block_alloc(size_t size) {
+    return malloc(size);
+}
+
+static void block_free(void *block, size_t size) {
+    sdallocx(block, size, 0);
+}
+
+static void *block_resize(void *block, size_t size, size_t new_size) {
+    (void)size;
+    return realloc(block, new_size);
+}
+
+#endif
+
+/* Far above any real request, and low enough that rounding cannot overflow. */
+static const size_t BLOCK_MAX = (size_t)1 << 46;
+
+static void charge(Heap *heap, size_t bytes) {
+    for (; heap; heap = heap->parent) heap->used += bytes;
+}
+
+static void refund(Heap *heap, size_t bytes) {
+    for (; heap; heap = heap->parent) heap->used -= bytes;
+}
+
+static void *insist(void *block, size_t size) {
+    if (block) return block;
+    (void)fprintf(stderr, "Larder cannot go on: the system refused %zu bytes of memory.\n", size);
+    abort();
+}
+
+void *heap_try_alloc(Heap *heap, size_t size) {
+    if (size > BLOCK_MAX) return NULL;
+    size = heap_block_size(size);
+    void *block = block_alloc(size);
+    if (block) charge(heap, size);
+    return block;
+}
+
+void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size) {
+    if (!block) return heap_try_alloc(heap, new_size);
+    if (new_size > BLOCK_MAX) return NULL;
+    size = heap_block_size(size);
+    new_size = heap_block_size(new_size);
+    if (size == new_size) return block;
+    void *resized = block_resize(block, size, new_size);
+    if (!resized) return NULL;
+    refund(heap, size);
+    charge(heap, new_size);
+    return resized;
+}
+
+void *heap_alloc(Heap *heap, size_t size) {
+    return insist(heap_try_alloc(heap, size), size);
+}
+
+void *heap_alloc_zeroed(Heap *heap, size_t size) {
+    return memset(heap_alloc(heap, size), 0, size);
+}
+
+void *heap_resize(Heap *heap, void *block, size_t size, size_t new_size) {
+    return insist(heap_try_resize(heap, block, size, new_size), new_size);
+}
+
+void heap_free(Heap *heap, void *block, size_t size) {
+    if (!block) return;
+    size = heap_block_size(size);
+    refund(heap, size);
+    block_free(block, size);
+}
+
+void heap_transfer(Heap *from, Heap *to, size_t size) {
+    refund(from, heap_block_size(size));
+    charge(to, heap_block_size(size));
+}
+
+char *heap_copy_text(Heap *heap, Slice text) {
+    size_t length = text.length ? strnlen(text.data, text.length) : 0;
+    char *copy = heap_alloc(heap, length + 1);
+    if (length) memcpy(copy, text.data, length);
+    copy[length] = '\0';
+    return copy;
+}
+
+void heap_free_text(Heap *heap, char *text) {
+    if (text) heap_free(heap, text, strlen(text) + 1);
+}

@@ -1,0 +1,58 @@
+/* The parts of heap.h that concern the whole process. */
+#include "base/heap.h"
+
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static size_t process_resident(void) {
+    char text[128] = "";
+    int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    if (file < 0) return 0;
+    ssize_t length = read(file, text, sizeof text - 1);
+    close(file);
+    const char *second_field = length > 0 ? strchr(text, ' ') : NULL;
+    return second_field ? strtoul(second_field, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE) : 0;
+}
+
+#ifdef LARDER_SYSTEM_MALLOC
+
+HeapReport heap_report(void) {
+    return (HeapReport){.allocator = "libc", .process_resident = process_resident()};
+}
+
+void heap_purge(void) {}
+
+#else
+
+#include <jemalloc/jemalloc.h>
+
+#define TEXT_OF(number) #number
+#define VERSION_TEXT(major, minor, patch) TEXT_OF(major) "." TEXT_OF(minor) "." TEXT_OF(patch)
+
+static size_t statistic(const char *name) {
+    size_t value = 0;
+    size_t size = sizeof value;
+    return mallctl(name, &value, &size, NULL, 0) == 0 ? value : 0;
+}
+
+HeapReport heap_report(void) {
+    uint64_t epoch = 1; /* writing any epoch refreshes the statistics */
+    mallctl("epoch", NULL, NULL, &epoch, sizeof epoch);
+    return (HeapReport){
+        .allocator = "jemalloc-" VERSION_TEXT(JEMALLOC_VERSION_MAJOR, JEMALLOC_VERSION_MINOR,
+                                              JEMALLOC_VERSION_BUGFIX),
+        .allocated = statistic("stats.allocated"),
+        .active = statistic("stats.active"),
+        .resident = statistic("stats.resident"),
+        .process_resident = process_resident(),
+    };
+}
+
+void heap_purge(void) {
+    mallctl("thread.tcache.flush", NULL, NULL, NULL, 0);
+    mallctl("arena.0.purge", NULL, NULL, NULL, 0);
+}
+
+#endif

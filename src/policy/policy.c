@@ -1,0 +1,25 @@
+#include "policy/policy.h"
+
+#include "policy/algorithms.h"
+
+static const Policy policies[] = {
+    {"volatile-lru", SCOPE_VOLATILE_KEYS, &lru_algorithm},
+    {"volatile-lfu", SCOPE_VOLATILE_KEYS, &lfu_algorithm},
+    {"volatile-random", SCOPE_VOLATILE_KEYS, &random_algorithm},
+    {"volatile-ttl", SCOPE_VOLATILE_KEYS, &ttl_algorithm},
+    {"allkeys-lru", SCOPE_ALL_KEYS, &lru_algorithm},
+    {"allkeys-lfu", SCOPE_ALL_KEYS, &lfu_algorithm},
+    {"allkeys-random", SCOPE_ALL_KEYS, &random_algorithm},
+    {"noeviction", SCOPE_NO_KEYS, &lru_algorithm},
+};
+
+const Policy *policy_at(size_t index) {
+    return index < COUNT_OF(policies) ? &policies[index] : NULL;
+}
+
+const Policy *policy_named(Slice name) {
+    for (size_t i = 0; i < COUNT_OF(policies); i++) {
+        if (slice_is(name, policies[i].name)) return &policies[i];
+    }
+    return NULL;
+}

@@ -1,0 +1,83 @@
+#include "store/db.h"
+
+#include "store/expire.h"
+#include "store/robj_private.h"
+#include "store/store.h"
+
+static void note_use(Store *store, robj *object) {
+    const Algorithm *algorithm = store->settings.policy->algorithm;
+    const StampContext *context = &store->stamps;
+    robj_set_stamp(object, algorithm->used ? algorithm->used(context, robj_stamp(object))
+                                           : algorithm->created(context));
+}
+
+const robj *db_find(Db *db, Key key, Access access) {
+    Store *store = db->store;
+    robj *object = dict_find(&db->dict, key);
+    if (object && expire_is_due(store, object)) {
+        expire_key(db, object);
+        object = NULL;
+    }
+    if (access & ACCESS_COUNTED) ++*(object ? &store->stats.hits : &store->stats.misses);
+    if (object && access & ACCESS_USED) note_use(store, object);
+    return object;
+}
+
+void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
+    enum { GROUP = 32 }; /* about as many loads as a processor keeps in flight */
+    const Table *table = &db->dict.table;
+    for (size_t i = 0; i < count; i++) table_prefetch_bucket(table, hashes[i]);
+    for (size_t first = 0; first < count; first += GROUP) {
+        size_t size = count - first < GROUP ? count - first : GROUP;
+        const robj *objects[GROUP];
+        for (size_t i = 0; i < size; i++)
+            objects[i] = table_prefetch_entry(table, hashes[first + i]);
+        for (size_t i = 0; i < size; i++) {
+            if (objects[i]) robj_prefetch_value(objects[i]);
+        }
+    }
+}
+
+bool db_holds_expired(const Db *db, Key key) {
+    const robj *object = dict_find(&db->dict, key);
+    return object && expire_is_due(db->store, object);
+}
+
+size_t db_key_count(const Db *db) {
+    return db->dict.table.count;
+}
+
+size_t db_volatile_count(const Db *db) {
+    return db->dict.table.timed_count;
+}
+
+int64_t db_average_ttl_ms(const Db *db) {
+    size_t count = db_volatile_count(db);
+    if (!count) return 0;
+    int64_t mean_ms = (int64_t)(db->dict.deadline_sum_ms / count);
+    return mean_ms > db->store->now_ms ? mean_ms - db->store->now_ms : 0;
+}
+
+const robj *db_random(Db *db) {
+    for (robj *object; (object = table_random(&db->dict.table, db->store->random));) {
+        if (!expire_is_due(db->store, object)) return object;
+        expire_key(db, object);
+    }
+    return NULL;
+}
+
+typedef struct {
+    const Store *store;
+    DbVisitor *visit;
+    void *context;
+} LiveScan;
+
+static void visit_if_live(void *context, void *object) {
+    LiveScan *scan = context;
+    if (!expire_is_due(scan->store, object)) scan->visit(scan->context, object);
+}
+
+uint64_t db_scan(const Db *db, uint64_t cursor, DbVisitor *visit, void *context) {
+    LiveScan scan = {db->store, visit, context};
+    return table_scan(&db->dict.table, cursor, visit_if_live, &scan);
+}

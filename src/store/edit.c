@@ -1,0 +1,182 @@
+#include "store/edit.h"
+
+#include "store/reclaim.h"
+#include "store/robj_private.h"
+#include "store/store.h"
+
+/* Readers are given a const robj. The gate is where it may be written. */
+static robj *writable(const Edit *edit) {
+    return (robj *)edit->value;
+}
+
+static Heap *value_heap(const Edit *edit) {
+    return &edit->db->store->values;
+}
+
+static void announce(Db *db, Key key, Event event) {
+    const StoreObserver *observer = &db->store->observer;
+    if (observer->key_changed) observer->key_changed(observer->context, db, key, event);
+}
+
+static void update_occupancy(Db *db) {
+    if (!db_key_count(db)) {
+        ring_remove(&db->occupied);
+    } else if (ring_is_alone(&db->occupied)) {
+        ring_append(&db->store->occupied, &db->occupied);
+    }
+}
+
+/* ---- The three things that can happen to a dict ---- */
+
+static void link_object(Edit *edit, robj *object) {
+    dict_insert(&edit->db->dict, edit->key.hash, object);
+    update_occupancy(edit->db);
+    edit->value = object;
+}
+
+/* The object that the edit held may be freed already. */
+static void relink_object(Edit *edit, int64_t old_deadline_ms, robj *object) {
+    dict_replace(&edit->db->dict, edit->key.hash, edit->value, old_deadline_ms, object);
+    edit->value = object;
+}
+
+static robj *unlink_object(Edit *edit) {
+    robj *object = writable(edit);
+    dict_remove(&edit->db->dict, edit->key.hash, object);
+    update_occupancy(edit->db);
+    edit->value = NULL;
+    return object;
+}
+
+/* Puts a new object under the key. A key that existed keeps its history of use. */
+static void install(Edit *edit, robj *object) {
+    Store *store = edit->db->store;
+    robj *old = writable(edit);
+    if (old) {
+        robj_set_stamp(object, robj_stamp(old));
+        relink_object(edit, robj_deadline(old), object);
+        robj_free(&store->values, old);
+    } else {
+        robj_set_stamp(object, store->settings.policy->algorithm->created(&store->stamps));
+        link_object(edit, object);
+    }
+}
+
+/* ---- One key ---- */
+
+Edit edit_open(Db *db, Key key, Access access) {
+    return (Edit){db, key, db_find(db, key, access)};
+}
+
+int64_t edit_deadline(const Edit *edit) {
+    return edit->value ? robj_deadline(edit->value) : NO_DEADLINE;
+}
+
+void edit_commit(Edit *edit, Event event) {
+    edit->db->store->changes++;
+    announce(edit->db, edit->key, event);
+}
+
+bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event) {
+    int64_t old_deadline_ms = edit_deadline(edit);
+    robj *object = writable(edit);
+    if (object && robj_try_reuse(object, string.length, deadline_ms)) {
+        relink_object(edit, old_deadline_ms, object);
+    } else {
+        object = robj_create_string(value_heap(edit), edit->key.name, string.length, deadline_ms);
+        if (!object) return false;
+        install(edit, object);
+    }
+    slice_copy(robj_string_bytes(object), string);
+    edit_commit(edit, event);
+    return true;
+}
+
+char *edit_string_bytes(Edit *edit, size_t length) {
+    size_t old_length = edit->value ? robj_string(edit->value).length : 0;
+    if (length < old_length) length = old_length;
+    robj *object;
+    if (edit->value) {
+        int64_t deadline_ms = edit_deadline(edit);
+        object = robj_extend_string(value_heap(edit), writable(edit), length);
+        if (!object) return NULL;
+        relink_object(edit, deadline_ms, object);
+    } else {
+        object = robj_create_string(value_heap(edit), edit->key.name, length, NO_DEADLINE);
+        if (!object) return NULL;
+        object->edited = true;
+        install(edit, object);
+    }
+    char *bytes = robj_string_bytes(object);
+    memset(bytes + old_length, 0, length - old_length);
+    return bytes;
+}
+
+void edit_set_deadline(Edit *edit, int64_t deadline_ms, Event event) {
+    int64_t old_deadline_ms = edit_deadline(edit);
+    robj *object = robj_set_deadline(value_heap(edit), writable(edit), deadline_ms);
+    relink_object(edit, old_deadline_ms, object);
+    edit_commit(edit, event);
+}
+
+void edit_delete(Edit *edit, Event event) {
+    robj_free(value_heap(edit), unlink_object(edit));
+    edit_commit(edit, event);
+}
+
+void edit_discard(Db *db, robj *object, uint64_t hash, Event event) {
+    Edit edit = {db, {robj_key(object), hash}, object};
+    unlink_object(&edit);
+    announce(db, edit.key, event); /* before the name is freed with the object */
+    robj_free(value_heap(&edit), object);
+}
+
+void edit_move(Edit *from, Edit *to, Event from_event, Event to_event) {
+    if (to->value) robj_free(value_heap(to), unlink_object(to));
+    link_object(to, robj_set_key(value_heap(from), unlink_object(from), to->key.name));
+    edit_commit(from, from_event);
+    edit_commit(to, to_event);
+}
+
+bool edit_copy(Edit *to, const robj *source, Event event) {
+    Slice string = robj_string(source);
+    robj *copy =
+        robj_create_string(value_heap(to), to->key.name, string.length, robj_deadline(source));
+    if (!copy) return false;
+    slice_copy(robj_string_bytes(copy), string);
+    copy->edited = source->edited;
+    install(to, copy);
+    edit_commit(to, event);
+    return true;
+}
+
+/* ---- Whole databases ---- */
+
+static void announce_replacing(Db *db, Db *successor) {
+    const StoreObserver *observer = &db->store->observer;
+    if (observer->db_replacing) observer->db_replacing(observer->context, db, successor);
+}
+
+void edit_flush(Db *db, FlushMode mode) {
+    Store *store = db->store;
+    announce_replacing(db, NULL);
+    if (mode == FLUSH_NOW) {
+        reclaim_now(store, &db->dict);
+    } else {
+        reclaim_later(store, &db->dict);
+    }
+    update_occupancy(db);
+    store->changes++;
+}
+
+void edit_swap(Db *a, Db *b) {
+    a->store->changes++;
+    if (a == b) return;
+    announce_replacing(a, b);
+    announce_replacing(b, a);
+    Dict dict = a->dict;
+    a->dict = b->dict;
+    b->dict = dict;
+    update_occupancy(a);
+    update_occupancy(b);
+}

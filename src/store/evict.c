@@ -1,0 +1,82 @@
+#include "store/evict.h"
+
+#include "store/edit.h"
+#include "store/expire.h"
+#include "store/reclaim.h"
+#include "store/sampler.h"
+
+enum { STEPS_PER_CLOCK_READING = 16 };
+
+struct Evictor {
+    Sampler sampler;
+    bool behind; /* a command's slice did not get memory under the ceiling */
+};
+
+Evictor *evictor_create(Heap *heap) {
+    return heap_alloc_zeroed(heap, sizeof(Evictor));
+}
+
+void evictor_destroy(Evictor *evictor, Heap *heap) {
+    heap_free(heap, evictor, sizeof *evictor);
+}
+
+static size_t limit_of(const Store *store) {
+    return store->settings.maxmemory ? store->settings.maxmemory : SIZE_MAX;
+}
+
+/* Frees a little, at the least cost to the cache. False if there is nothing to free. */
+static bool free_something(Store *store) {
+    if (reclaim_step(store) || expire_step(store)) return true;
+    Victim victim = sampler_choose(&store->evictor->sampler, store);
+    if (!victim.object) return false;
+    store->stats.evicted_keys++;
+    edit_discard(victim.db, victim.object, victim.hash, EVENT(EVICTED, "evicted"));
+    return true;
+}
+
+/* A few steps toward `target`, few enough not to need the clock. */
+static Room free_briefly(Store *store, size_t target) {
+    for (size_t step = 0; step < STEPS_PER_CLOCK_READING; step++) {
+        if (store->heap->used <= target) return ROOM_READY;
+        if (!free_something(store)) return ROOM_NONE;
+    }
+    return store->heap->used <= target ? ROOM_READY : ROOM_COMING;
+}
+
+static Room free_within(Store *store, size_t target, Budget budget) {
+    Room room;
+    do {
+        room = free_briefly(store, target);
+    } while (room == ROOM_COMING && !budget_spent(budget));
+    return room;
+}
+
+Room evict_make_room(Store *store) {
+    if (store->heap->used <= store->ceiling) return ROOM_READY;
+    if (store->evictor->behind) return ROOM_COMING;
+    Room room = free_briefly(store, store->ceiling);
+    if (room == ROOM_COMING)
+        room = free_within(store, store->ceiling, budget_of_slice(store->clock));
+    store->evictor->behind = room == ROOM_COMING;
+    return room;
+}
+
+void evict_restart(Store *store) {
+    *store->evictor = (Evictor){0};
+    store->ceiling = store->heap->used > limit_of(store) ? store->heap->used : limit_of(store);
+}
+
+bool evict_has_work(const Store *store) {
+    return store->evictor->behind || store->ceiling > limit_of(store);
+}
+
+void evict_work(Store *store, Budget budget) {
+    Room room = free_within(store, limit_of(store), budget);
+    size_t used = store->heap->used;
+    store->evictor->behind = room == ROOM_COMING && used > store->ceiling;
+    if (room != ROOM_COMING) {
+        store->ceiling = limit_of(store);
+    } else if (used < store->ceiling) {
+        store->ceiling = used;
+    }
+}

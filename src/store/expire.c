@@ -1,0 +1,69 @@
+#include "store/expire.h"
+
+#include "store/edit.h"
+
+enum { ROUND_KEYS = 20, REPEAT_ABOVE_PERCENT = 25 };
+
+void expire_key(Db *db, robj *object) {
+    db->store->stats.expired_keys++;
+    uint64_t hash = key_hash(db->store->seed, robj_key(object));
+    edit_discard(db, object, hash, EVENT(EXPIRED, "expired"));
+}
+
+static bool may_have_due_keys(const Db *db) {
+    return table_earliest_deadline(&db->dict.table) < db->store->now_ms;
+}
+
+/* Each kind of round returns whether another should follow. */
+
+/* While keys are due, a whole round of them can be had, which is more than a quarter. */
+static bool steered_round(Db *db) {
+    void *objects[ROUND_KEYS];
+    size_t count = table_take_due(&db->dict.table, db->store->now_ms, objects, ROUND_KEYS);
+    for (size_t i = 0; i < count; i++) expire_key(db, objects[i]);
+    return may_have_due_keys(db);
+}
+
+static bool random_round(Db *db) {
+    Store *store = db->store;
+    size_t wanted = db_volatile_count(db) < ROUND_KEYS ? db_volatile_count(db) : ROUND_KEYS;
+    size_t tested = 0;
+    size_t expired = 0;
+    while (tested < wanted) {
+        void *objects[ROUND_KEYS];
+        uint64_t position = random_next(store->random);
+        size_t count = table_sample_timed(&db->dict.table, position, objects, wanted - tested);
+        for (size_t i = 0; i < count; i++) {
+            if (!expire_is_due(store, objects[i])) continue;
+            expire_key(db, objects[i]);
+            expired++;
+        }
+        tested += count;
+    }
+    return expired * 100 > tested * REPEAT_ABOVE_PERCENT;
+}
+
+bool expire_step(Store *store) {
+    RING_FOR_EACH (link, &store->occupied) {
+        Db *db = OWNER_OF(link, Db, occupied);
+        if (!may_have_due_keys(db)) continue;
+        steered_round(db);
+        return true;
+    }
+    return false;
+}
+
+bool expire_work(Store *store, Budget budget) {
+    bool (*round)(Db *) = store->settings.expire_on_time ? steered_round : random_round;
+    RING_FOR_EACH (link, &store->occupied) {
+        Db *db = OWNER_OF(link, Db, occupied);
+        while (round(db)) {
+            if (!budget_spent(budget)) continue;
+            /* The other databases go first next time. */
+            ring_remove(link);
+            if (db_key_count(db)) ring_append(&store->occupied, link);
+            return true;
+        }
+    }
+    return false;
+}

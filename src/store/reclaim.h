@@ -1,0 +1,11 @@
+/* Frees what has left the keyspace, at once or in slices. Private to the store. */
+#pragma once
+
+#include "store/store.h"
+
+/* Both leave the dict empty. */
+void reclaim_now(Store *store, Dict *dict);
+void reclaim_later(Store *store, Dict *dict);
+
+/* Frees a little of what waits. False if nothing did. */
+bool reclaim_step(Store *store);

@@ -1,0 +1,28 @@
+/* Making, changing and freeing an robj. Private to the store. Functions that return an robj may
+ * have moved it, and return NULL, leaving it as it was, if the system refuses a large value. */
+#pragma once
+
+#include "store/robj.h"
+
+/* The string's bytes and the stamp are left for the caller to fill. */
+robj *robj_create_string(Heap *heap, Slice key, size_t length, int64_t deadline_ms);
+
+/* Turns the object into a string of that length where it lies, if it would take the same block.
+ * The bytes are left for the caller to fill. */
+bool robj_try_reuse(robj *object, size_t length, int64_t deadline_ms);
+
+/* Gives a string a length no shorter than it has, and makes its bytes safe to write. */
+robj *robj_extend_string(Heap *heap, robj *object, size_t length);
+
+char *robj_string_bytes(robj *object);
+
+/* These two never fail, and never copy a large value. */
+robj *robj_set_deadline(Heap *heap, robj *object, int64_t deadline_ms);
+robj *robj_set_key(Heap *heap, robj *object, Slice key);
+
+void robj_set_stamp(robj *object, Stamp stamp);
+
+void robj_free(Heap *heap, robj *object);
+
+/* Starts to load the rest of a value whose header is already in the processor's cache. */
+void robj_prefetch_value(const robj *object);

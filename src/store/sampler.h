@@ -1,0 +1,37 @@
+/* Chooses whom to evict by sampling. Each choice looks at `maxmemory-samples` keys, and a pool
+ * keeps the best candidates seen so far, from all databases. Private to the store. */
+#pragma once
+
+#include "store/store.h"
+
+enum { SAMPLER_POOL_SIZE = 16, SAMPLER_SAMPLES_MAX = 64 };
+
+/* Known by its hash: by its turn the key may have moved, been used or gone. */
+typedef struct {
+    uint64_t rank;
+    uint64_t hash;
+    Db *db;
+} Candidate;
+
+/* Where a sample will be taken. `db` is NULL if that is not decided. */
+typedef struct {
+    Db *db;
+    uint64_t position;
+} Site;
+
+/* All zeros is a fresh one. */
+typedef struct {
+    Candidate pool[SAMPLER_POOL_SIZE]; /* the highest rank last */
+    size_t pooled;
+    /* Sites are chosen ahead, so that their memory arrives while other commands run. */
+    Site next;  /* its keys are being prefetched */
+    Site later; /* its bucket is */
+} Sampler;
+
+typedef struct {
+    Db *db;
+    robj *object; /* NULL if the policy has nothing to evict */
+    uint64_t hash;
+} Victim;
+
+Victim sampler_choose(Sampler *sampler, Store *store);

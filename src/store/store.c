@@ -1,0 +1,85 @@
+#include "store/store.h"
+
+#include "store/evict.h"
+#include "store/expire.h"
+#include "store/reclaim.h"
+
+Store *store_create(const StoreOptions *options) {
+    Heap *heap = options->heap;
+    Clock *clock = options->clock;
+    Store *store = heap_alloc(heap, sizeof *store);
+    *store = (Store){
+        .stamps = {.random = options->random},
+        .observer = options->observer,
+        .heap = heap,
+        .values = {.parent = heap},
+        .tables = {.parent = heap},
+        .clock = clock,
+        .steady_to_wall_us = clock->wall_us(clock) - clock->steady_us(clock),
+        .random = options->random,
+        .seed = options->seed,
+        .dbs = heap_alloc(heap, (size_t)options->db_count * sizeof(Db)),
+        .db_count = options->db_count,
+        .evictor = evictor_create(heap),
+    };
+    ring_init(&store->occupied);
+    ring_init(&store->garbage);
+    for (int number = 0; number < store->db_count; number++) {
+        Db *db = &store->dbs[number];
+        *db =
+            (Db){.store = store, .number = number, .dict = dict_make(&store->tables, store->seed)};
+        ring_init(&db->occupied);
+    }
+    store_tick(store);
+    store_configure(store, &options->settings);
+    return store;
+}
+
+void store_destroy(Store *store) {
+    Heap *heap = store->heap;
+    for (int i = 0; i < store->db_count; i++) reclaim_now(store, &store->dbs[i].dict);
+    while (reclaim_step(store)) continue;
+    evictor_destroy(store->evictor, heap);
+    heap_free(heap, store->dbs, (size_t)store->db_count * sizeof(Db));
+    heap_free(heap, store, sizeof *store);
+}
+
+void store_configure(Store *store, const StoreSettings *settings) {
+    store->settings = *settings;
+    store->stamps.lfu_log_factor = (uint32_t)settings->lfu_log_factor;
+    store->stamps.lfu_decay_minutes = (uint32_t)settings->lfu_decay_minutes;
+    evict_restart(store);
+    if (evict_has_work(store)) evict_work(store, budget_of_slice(store->clock));
+}
+
+void store_read_clock(Store *store) {
+    store->now_ms = store->clock->wall_us(store->clock) / 1000;
+}
+
+void store_tick(Store *store) {
+    /* From the steady clock, so that setting the date makes no key look old or new. */
+    int64_t now_us = store->clock->steady_us(store->clock) + store->steady_to_wall_us;
+    store->stamps.seconds = (uint64_t)now_us / 1000000;
+    store_read_clock(store);
+    store->expiring = !ring_is_alone(&store->occupied);
+}
+
+bool store_has_work(const Store *store) {
+    return store->expiring || evict_has_work(store) || !ring_is_alone(&store->garbage);
+}
+
+static void expire_and_count(Store *store, Budget budget) {
+    int64_t start_us = store->clock->steady_us(store->clock);
+    store->expiring = expire_work(store, budget);
+    store->stats.expiry_slices_spent += store->expiring;
+    store->stats.expiry_us += (uint64_t)(store->clock->steady_us(store->clock) - start_us);
+}
+
+/* The jobs share one budget. Each takes a step even when it is spent, so none is starved. */
+void store_work(Store *store) {
+    Budget budget = budget_of_slice(store->clock);
+    store_read_clock(store);
+    if (evict_has_work(store)) evict_work(store, budget);
+    if (store->expiring) expire_and_count(store, budget);
+    while (reclaim_step(store) && !budget_spent(budget)) continue;
+}
