@@ -40,6 +40,10 @@ static inline char ascii_lower(char letter) {
     return (char)(letter >= 'A' && letter <= 'Z' ? letter + ('a' - 'A') : letter);
 }
 
+static inline char ascii_upper(char letter) {
+    return (char)(letter >= 'a' && letter <= 'z' ? letter - ('a' - 'A') : letter);
+}
+
 /* Whether the slice spells `word`, in any ASCII letter case. */
 static inline bool slice_is(Slice slice, const char *word) {
     for (size_t i = 0; i < slice.length; i++) {

@@ -1,5 +1,7 @@
 #include "policy/stamp.h"
 
+#include <stdbool.h>
+
 enum {
     LRU_CLOCK_MASK = (1 << STAMP_BITS) - 1,
     COUNTER_BITS = 8,

@@ -7,6 +7,7 @@
 #include "resp/parser.h"
 #include "resp/reply.h"
 #include "server/command.h"
+#include "server/settings.h"
 #include "server/transaction.h"
 #include "store/db.h"
 
@@ -55,8 +56,9 @@ typedef struct Client {
     int64_t active_ms;
     int64_t over_soft_limit_ms; /* since when; -1 if it is not */
 
-    Ring link;    /* in the server's `clients`, or its `closed` */
-    Ring pending; /* in the server's `unsettled` or `awaiting_room`, or alone */
+    Ring link;      /* in the server's `clients`, or its `closed` */
+    Ring unsettled; /* in the server's list of that name, or alone */
+    Ring waiting;   /* in the list given to client_wait(), or alone */
 } Client;
 
 /* The server owns the client, and frees it some time after client_close(). */
@@ -73,7 +75,10 @@ void client_close_after_reply(Client *client);
  * to a client other than the running one. */
 void client_schedule(Client *client);
 
-/* Ends CLIENT_WAITING. */
+/* Begins CLIENT_WAITING, and puts the client in a list of those that wait for the same thing. */
+void client_wait(Client *client, Ring *waiters);
+
+/* Ends it. */
 void client_resume(Client *client);
 
 /* Whether the client must still send AUTH. */
@@ -81,6 +86,14 @@ bool client_needs_auth(const Client *client);
 
 /* Returns the session to its first state, as RESET does. */
 void client_reset(Client *client);
+
+/* The bytes that were received and not run yet. */
+Slice client_waiting_input(const Client *client);
+
+const OutputLimit *client_output_limit(const Client *client);
+
+/* Closes the client if its waiting input or output is over the limit that the settings give. */
+void client_enforce_limits(Client *client);
 
 /* For the server: frees a closed client. */
 void client_free(Client *client);

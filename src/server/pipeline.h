@@ -10,8 +10,8 @@ typedef struct Batch Batch;
 Batch *batch_create(Heap *heap);
 void batch_destroy(Batch *batch, Heap *heap);
 
-/* Where to receive the client's next bytes: the shared space, unless it has input waiting. False,
- * with the client closed, if the system refuses the memory. */
+/* Where to receive the client's next bytes: the shared space, unless it has much input waiting.
+ * False, with the client closing, if the system refuses the memory. */
 bool pipeline_input_space(Client *client, char **space, size_t *capacity);
 
 /* Takes `count` bytes that were put there, and runs every whole request that it can. */

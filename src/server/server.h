@@ -40,6 +40,7 @@ typedef struct Server {
 
     struct event_base *loop;
     struct event *cron_timer;
+    int64_t cron_hz; /* what the timer is set to */
     struct Listeners *listeners;
     struct Batch *batch;
     bool stopping;

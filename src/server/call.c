@@ -1,0 +1,140 @@
+#include "server/call.h"
+
+#include "base/number.h"
+#include "server/client.h"
+#include "server/registry.h"
+#include "server/server.h"
+
+Key call_key(const Call *call, size_t index) {
+    uint64_t hash = call->hashes ? call->hashes[index] : 0;
+    return hash ? (Key){call->args[index], hash} : key_of(&call->server->seed, call->args[index]);
+}
+
+/* ---- Lookups ---- */
+
+static Edit look_up(Call *call, size_t index, Access access) {
+    if (call->client->no_touch) access &= ~(Access)ACCESS_USED;
+    return edit_open(call->db, call_key(call, index), access);
+}
+
+static bool check_type(Call *call, const robj *value, ValueType type) {
+    if (!value || value->type == type) return true;
+    call_fail_wrong_type(call);
+    return false;
+}
+
+const robj *call_read_any(Call *call, size_t index) {
+    return look_up(call, index, ACCESS_READ).value;
+}
+
+const robj *call_inspect(Call *call, size_t index) {
+    return look_up(call, index, ACCESS_COUNTED).value;
+}
+
+bool call_read(Call *call, size_t index, ValueType type, const robj **value) {
+    *value = call_read_any(call, index);
+    return check_type(call, *value, type);
+}
+
+Edit call_edit_any(Call *call, size_t index) {
+    return look_up(call, index, ACCESS_USED);
+}
+
+bool call_edit(Call *call, size_t index, ValueType type, Edit *edit) {
+    *edit = call_edit_any(call, index);
+    return check_type(call, edit->value, type);
+}
+
+bool call_read_and_edit(Call *call, size_t index, ValueType type, Edit *edit) {
+    *edit = look_up(call, index, ACCESS_READ);
+    return check_type(call, edit->value, type);
+}
+
+/* ---- Arguments ---- */
+
+bool call_integer(Call *call, size_t index, int64_t *value) {
+    if (number_parse_integer(call->args[index], value)) return true;
+    reply_error(call->reply, "ERR value is not an integer or out of range");
+    return false;
+}
+
+bool call_db(Call *call, size_t index, Db **db) {
+    Store *store = call->server->store;
+    int64_t number;
+    if (!call_integer(call, index, &number)) return false;
+    if (number < INT32_MIN || number > INT32_MAX) {
+        reply_error(call->reply, "ERR value is out of range, value must between %d and %d",
+                    INT32_MIN, INT32_MAX);
+        return false;
+    }
+    if (number < 0 || number >= store->db_count) {
+        reply_error(call->reply, "ERR DB index is out of range");
+        return false;
+    }
+    *db = &store->dbs[number];
+    return true;
+}
+
+/* ---- Replies ---- */
+
+void call_reply_string(Call *call, const robj *value) {
+    if (!value) {
+        reply_null(call->reply);
+    } else if (robj_blob(value)) {
+        reply_blob(call->reply, robj_blob(value));
+    } else {
+        reply_bulk(call->reply, robj_string(value));
+    }
+}
+
+void call_fail_syntax(Call *call) {
+    reply_error(call->reply, "ERR syntax error");
+}
+
+void call_fail_arity(Call *call) {
+    reply_error(call->reply, "ERR wrong number of arguments for '%s' command", call->command->name);
+}
+
+void call_fail_wrong_type(Call *call) {
+    reply_error(call->reply, "WRONGTYPE Operation against a key holding the wrong kind of value");
+}
+
+void call_fail_allocation(Call *call) {
+    reply_error(call->reply, "OOM the system has no memory for a value this large");
+}
+
+static void append_upper_case(Buffer *line, const char *name) {
+    for (; *name; name++) buffer_append_byte(line, ascii_upper(*name));
+}
+
+static void send_line(Call *call, Buffer *line) {
+    reply_status(call->reply, buffer_text(line));
+    line->length = 0;
+}
+
+void call_help(Call *call) {
+    const Command *parent = registry_find(call->server->registry, call->args[0]);
+    size_t count = 0;
+    while (parent->subcommands[count].name) count++;
+    reply_array(call->reply, 1 + 2 * count);
+
+    Buffer line = {.heap = &call->client->buffers};
+    append_upper_case(&line, parent->name);
+    buffer_printf(&line, " takes one of these subcommands:");
+    send_line(call, &line);
+    for (const Command *child = parent->subcommands; child->name; child++) {
+        append_upper_case(&line, strchr(child->name, '|') + 1);
+        if (child->syntax && *child->syntax) buffer_printf(&line, " %s", child->syntax);
+        send_line(call, &line);
+        buffer_printf(&line, "    %s", child->summary);
+        send_line(call, &line);
+    }
+    buffer_release(&line);
+}
+
+/* ---- Effects ---- */
+
+void call_state_effect(Call *call, const Slice *words, size_t count) {
+    call->effect_stated = true;
+    effects_emit(&call->server->effects, call->db->number, words, count);
+}

@@ -1,0 +1,147 @@
+#include "server/client.h"
+
+#include "server/server.h"
+#include "server/watch.h"
+
+#include <inttypes.h>
+
+static bool password_is_required(const Server *server) {
+    return server->settings->requirepass[0] != '\0';
+}
+
+Client *client_create(Server *server) {
+    Client *client = heap_alloc(server->heap, sizeof *client);
+    *client = (Client){
+        .server = server,
+        .db = &server->store->dbs[0],
+        .reply = {.output = {.heap = &client->buffers}, .protocol = RESP2},
+        .authenticated = !password_is_required(server),
+        .input = {.heap = &client->buffers},
+        .buffers = {.parent = &server->buffers},
+        .id = ++server->last_client_id,
+        .created_ms = server->uptime_ms,
+        .active_ms = server->uptime_ms,
+        .over_soft_limit_ms = -1,
+    };
+    ring_init(&client->transaction.watches);
+    ring_init(&client->unsettled);
+    ring_init(&client->waiting);
+    ring_append(&server->clients, &client->link);
+    server->client_count++;
+    return client;
+}
+
+bool client_needs_auth(const Client *client) {
+    return !client->authenticated && password_is_required(client->server);
+}
+
+void client_reset(Client *client) {
+    Server *server = client->server;
+    transaction_discard(&client->transaction, &client->buffers);
+    watches_clear(server->watches, &client->transaction);
+    heap_free_text(&client->buffers, client->name);
+    client->name = NULL;
+    client->db = &server->store->dbs[0];
+    client->reply.protocol = RESP2;
+    client->reply_mode = REPLIES_ON;
+    client->no_touch = false;
+    client->authenticated = !password_is_required(server);
+}
+
+/* ---- Waiting ---- */
+
+void client_schedule(Client *client) {
+    if (client->state == CLIENT_CLOSED || !ring_is_alone(&client->unsettled)) return;
+    ring_append(&client->server->unsettled, &client->unsettled);
+}
+
+void client_wait(Client *client, Ring *waiters) {
+    client->state = CLIENT_WAITING;
+    ring_append(waiters, &client->waiting);
+}
+
+void client_resume(Client *client) {
+    ring_remove(&client->waiting);
+    client->state = CLIENT_ACTIVE;
+    client_schedule(client);
+}
+
+/* ---- Closing ---- */
+
+void client_close_after_reply(Client *client) {
+    if (client->state == CLIENT_CLOSED) return;
+    ring_remove(&client->waiting);
+    client->state = CLIENT_DRAINING;
+    client_schedule(client);
+}
+
+/* Whatever a running command may still be using stays until client_free(). */
+void client_close(Client *client) {
+    if (client->state == CLIENT_CLOSED) return;
+    client->state = CLIENT_CLOSED;
+    ring_remove(&client->waiting);
+    ring_remove(&client->unsettled);
+    ring_remove(&client->link);
+    ring_append(&client->server->closed, &client->link);
+    client->server->client_count--;
+}
+
+void client_free(Client *client) {
+    client_reset(client);
+    ring_remove(&client->link);
+    if (client->connection) connection_close(client->connection);
+    output_clear(&client->reply.output);
+    buffer_release(&client->input);
+    heap_free_text(&client->buffers, client->library_name);
+    heap_free_text(&client->buffers, client->library_version);
+    heap_free(client->server->heap, client, sizeof *client);
+}
+
+/* ---- Limits ---- */
+
+static bool over_output_limit(Client *client) {
+    const OutputLimit *limit = client_output_limit(client);
+    const Output *output = &client->reply.output;
+    if (output->overflowed || (limit->hard_bytes && output->length > limit->hard_bytes))
+        return true;
+    if (!limit->soft_bytes || output->length <= limit->soft_bytes) {
+        client->over_soft_limit_ms = -1;
+        return false;
+    }
+    int64_t now_ms = client->server->uptime_ms;
+    if (client->over_soft_limit_ms < 0) client->over_soft_limit_ms = now_ms;
+    return (now_ms - client->over_soft_limit_ms + 999) / 1000 > limit->soft_seconds;
+}
+
+static bool over_input_limit(const Client *client) {
+    size_t held = client_waiting_input(client).length + client->transaction.bytes;
+    return held > client->server->settings->client_query_buffer_limit;
+}
+
+static void close_for_limit(Client *client, const char *setting) {
+    log_write(&client->server->log, LOG_WARNING, "Closing client %" PRIu64 " (%s): it passed %s",
+              client->id,
+              client->connection ? connection_peer_address(client->connection).text : "", setting);
+    client_close(client);
+}
+
+const OutputLimit *client_output_limit(const Client *client) {
+    return &client->server->settings->output_limits[CLIENT_CLASS_NORMAL];
+}
+
+void client_enforce_limits(Client *client) {
+    if (client->state == CLIENT_CLOSED) return;
+    Stats *stats = &client->server->stats;
+    if (over_output_limit(client)) {
+        stats->output_limit_disconnections++;
+        close_for_limit(client, "client-output-buffer-limit");
+    } else if (over_input_limit(client)) {
+        stats->input_limit_disconnections++;
+        close_for_limit(client, "client-query-buffer-limit");
+    }
+}
+
+Slice client_waiting_input(const Client *client) {
+    if (!client->input.length) return SLICE("");
+    return slice_after(buffer_slice(&client->input), client->input_start);
+}

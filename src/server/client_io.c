@@ -1,0 +1,112 @@
+#include "server/client_io.h"
+
+#include "server/pipeline.h"
+#include "server/server.h"
+
+enum { WRITE_PIECES_MAX = 64 };
+
+/* One write. What the socket does not take goes when it can take more. */
+static void send_output(Client *client) {
+    Output *output = &client->reply.output;
+    struct iovec pieces[WRITE_PIECES_MAX];
+    size_t count = output_peek(output, pieces, WRITE_PIECES_MAX);
+    Transfer sent = connection_write(client->connection, pieces, count);
+    if (sent.status == TRANSFER_AGAIN) return;
+    if (sent.status != TRANSFER_DONE) {
+        client_close(client);
+        return;
+    }
+    output_consume(output, sent.count);
+    Server *server = client->server;
+    server->stats.writes++;
+    server->stats.bytes_out += sent.count;
+    client->bytes_out += sent.count;
+    client->active_ms = server->uptime_ms;
+}
+
+static bool will_run_nothing_more(const Client *client) {
+    if (client->state == CLIENT_DRAINING) return true;
+    return client->input_ended && client->state == CLIENT_ACTIVE &&
+           ring_is_alone(&client->unsettled);
+}
+
+/* Follows everything that may have given the client output. */
+static void flush(Client *client) {
+    client_enforce_limits(client);
+    const Output *output = &client->reply.output;
+    if (client->state != CLIENT_CLOSED && client->connection) {
+        if (output->length) send_output(client);
+        connection_await_writable(client->connection, output->length > 0);
+        if (client->state == CLIENT_DRAINING) connection_await_readable(client->connection, false);
+    }
+    if (!output->length && will_run_nothing_more(client)) client_close(client);
+}
+
+static void receive(Client *client, char *space, size_t capacity) {
+    Server *server = client->server;
+    Transfer got = connection_read(client->connection, space, capacity);
+    if (got.status == TRANSFER_DONE) {
+        server->stats.reads++;
+        server->stats.bytes_in += got.count;
+        client->bytes_in += got.count;
+        client->active_ms = server->uptime_ms;
+        pipeline_received(client, got.count);
+    } else if (got.status == TRANSFER_ENDED) {
+        client->input_ended = true;
+        connection_await_readable(client->connection, false);
+    } else if (got.status == TRANSFER_FAILED) {
+        client_close(client);
+    }
+}
+
+static void on_readable(void *context) {
+    Client *client = context;
+    char *space;
+    size_t capacity;
+    if (client->state == CLIENT_CLOSED) return;
+    if (pipeline_input_space(client, &space, &capacity)) receive(client, space, capacity);
+    flush(client);
+}
+
+static void on_writable(void *client) {
+    flush(client);
+}
+
+void client_settle(Client *client) {
+    pipeline_run_waiting(client);
+    flush(client);
+}
+
+/* NULL if the client may stay. */
+static const char *reason_to_turn_away(const Client *client) {
+    const Server *server = client->server;
+    const Settings *settings = server->settings;
+    if (server->client_count > (size_t)settings->maxclients) {
+        return "ERR max number of clients reached";
+    }
+    if (settings->protected_mode && !*settings->requirepass &&
+        !connection_is_local(client->connection)) {
+        return "DENIED Larder is running in protected mode: it has no password, so it serves only "
+               "its own machine. To let other machines in, set one with 'requirepass'. If the "
+               "network is trusted, 'protected-mode no' does it too. Either can go in the config "
+               "file, on the command line, or to CONFIG SET over loopback.";
+    }
+    return NULL;
+}
+
+void client_accept(Server *server, int socket) {
+    static const ConnectionHandlers handlers = {on_readable, on_writable};
+    Client *client = client_create(server);
+    client->connection = connection_open(server->heap, server->loop, socket, &handlers, client);
+    const char *refusal = reason_to_turn_away(client);
+    if (refusal) {
+        server->stats.rejected_connections++;
+        reply_error(&client->reply, "%s", refusal);
+        send_output(client);
+        client_close(client);
+        return;
+    }
+    server->stats.connections++;
+    int64_t keepalive_seconds = server->settings->tcp_keepalive_seconds;
+    if (keepalive_seconds) connection_keep_alive(client->connection, (int)keepalive_seconds);
+}

@@ -1,0 +1,51 @@
+#include "server/cron.h"
+
+#include "server/client.h"
+
+#include <event2/event.h>
+#include <inttypes.h>
+
+static bool has_timed_out(const Client *client) {
+    const Server *server = client->server;
+    int64_t timeout_seconds = server->settings->timeout_seconds;
+    if (!timeout_seconds || client->state == CLIENT_WAITING) return false;
+    /* Activity is dated by the cron before it, so it may have been up to a period later. */
+    int64_t idle_ms = server->uptime_ms - client->active_ms - 1000 / server->settings->hz;
+    return idle_ms >= timeout_seconds * 1000;
+}
+
+static void check_clients(Server *server) {
+    RING_FOR_EACH (link, &server->clients) {
+        Client *client = OWNER_OF(link, Client, link);
+        if (has_timed_out(client)) {
+            log_write(&server->log, LOG_VERBOSE, "Closing idle client %" PRIu64, client->id);
+            client_close(client);
+        } else if (client->reply.output.length) {
+            client_enforce_limits(client);
+        }
+    }
+}
+
+void server_cron(Server *server) {
+    server->uptime_ms = (server->clock->steady_us(server->clock) - server->started_us) / 1000;
+    store_tick(server->store);
+    stats_sample(&server->stats, server->uptime_ms);
+    size_t used = server_used_memory(server);
+    if (used > server->stats.peak_memory) server->stats.peak_memory = used;
+    check_clients(server);
+}
+
+static void on_timer(evutil_socket_t socket, short what, void *server) {
+    (void)socket, (void)what;
+    server_cron(server);
+}
+
+void cron_schedule(Server *server) {
+    if (!server->cron_timer) {
+        server->cron_timer = event_new(server->loop, -1, EV_PERSIST, on_timer, server);
+    }
+    if (server->cron_hz == server->settings->hz) return;
+    server->cron_hz = server->settings->hz;
+    int64_t period_us = 1000000 / server->cron_hz;
+    event_add(server->cron_timer, &(struct timeval){period_us / 1000000, period_us % 1000000});
+}

@@ -1,0 +1,165 @@
+#include "server/dispatch.h"
+
+#include "server/client.h"
+#include "server/registry.h"
+#include "server/server.h"
+#include "server/watch.h"
+#include "store/evict.h"
+
+enum { QUOTED_LENGTH_MAX = 128 };
+
+void dispatch_run(Client *client, const Request *request) {
+    Server *server = client->server;
+    Store *store = server->store;
+    Call call = {
+        .command = request->command,
+        .args = request->args,
+        .count = request->count,
+        .hashes = request->hashes,
+        .reply = &client->reply,
+        .db = client->db,
+        .now_ms = store->now_ms,
+        .client = client,
+        .server = server,
+    };
+    uint64_t changes = store->changes;
+    call.command->run(&call);
+    server->stats.commands++;
+    client->commands_run++;
+    if (server->effects.sink && store->changes != changes && !call.effect_stated &&
+        call.command->flags & CMD_WRITE) {
+        call_state_effect(&call, call.args, call.count);
+    }
+}
+
+/* ---- Refusals ---- */
+
+static bool is_exec(const Command *command) {
+    return command && strcmp(command->name, "exec") == 0;
+}
+
+/* A refusal spoils an open transaction, and refusing EXEC itself ends it. */
+static void refuse(Client *client, const Request *request, const char *code, const char *reason) {
+    Transaction *transaction = &client->transaction;
+    if (!is_exec(request->command)) {
+        transaction->refused |= transaction->open;
+        reply_error(&client->reply, "%s %s", code, reason);
+        return;
+    }
+    transaction_discard(transaction, &client->buffers);
+    watches_clear(client->server->watches, transaction);
+    bool plain = strcmp(code, "ERR") == 0;
+    reply_error(&client->reply, "EXECABORT Transaction discarded because of: %s%s%s",
+                plain ? "" : code, plain ? "" : " ", reason);
+}
+
+static void describe_unknown(Buffer *text, const Registry *registry, const Request *request) {
+    const Slice *args = request->args;
+    const Command *parent = registry_find(registry, args[0]);
+    if (parent) {
+        buffer_printf(text, "unknown subcommand '%.*s'. Try ",
+                      SLICE_SHOWN(args[1], QUOTED_LENGTH_MAX));
+        for (const char *at = parent->name; *at; at++) buffer_append_byte(text, ascii_upper(*at));
+        buffer_printf(text, " HELP.");
+        return;
+    }
+    buffer_printf(text, "unknown command '%.*s', with args beginning with: ",
+                  SLICE_SHOWN(args[0], QUOTED_LENGTH_MAX));
+    size_t end = text->length + QUOTED_LENGTH_MAX;
+    for (size_t i = 1; i < request->count && text->length < end; i++) {
+        buffer_printf(text, "'%.*s' ", SLICE_SHOWN(args[i], end - text->length));
+    }
+}
+
+/* For an unknown command, or a known one with the wrong number of arguments. */
+__attribute__((cold)) static void refuse_misshapen(Client *client, const Request *request) {
+    Buffer text = {.heap = &client->buffers};
+    if (request->command) {
+        buffer_printf(&text, "wrong number of arguments for '%s' command", request->command->name);
+    } else {
+        describe_unknown(&text, client->server->registry, request);
+    }
+    refuse(client, request, "ERR", buffer_text(&text));
+    buffer_release(&text);
+}
+
+/* ---- Admission ---- */
+
+/* False if the request was refused. */
+static bool check_form(Client *client, const Request *request) {
+    const Command *command = request->command;
+    if (!command || !command_accepts_count(command, request->count)) {
+        refuse_misshapen(client, request);
+    } else if (client_needs_auth(client) && !(command->flags & CMD_NO_AUTH)) {
+        refuse(client, request, "NOAUTH", "Authentication required.");
+    } else if (client->transaction.open && command->flags & CMD_NO_MULTI) {
+        refuse(client, request, "ERR", "Command not allowed inside a transaction");
+    } else {
+        return true;
+    }
+    return false;
+}
+
+static bool may_add_data(const Client *client, const Command *command) {
+    return command->flags & CMD_DENYOOM ||
+           (client->transaction.flags & CMD_DENYOOM && is_exec(command));
+}
+
+static void queue(Client *client, const Request *request) {
+    Transaction *transaction = &client->transaction;
+    bool doomed = transaction->refused; /* it will never run, so there is no need to keep it */
+    if (doomed || transaction_queue(transaction, &client->buffers, request->command, request->args,
+                                    request->count)) {
+        reply_status(&client->reply, "QUEUED");
+    } else {
+        refuse(client, request, "OOM", "the system has no memory for a request this large");
+    }
+}
+
+static Dispatched admit(Client *client, const Request *request) {
+    const Command *command = request->command;
+    client->last_command = command;
+    if (!check_form(client, request)) return DISPATCH_DONE;
+
+    Room room = evict_make_room(client->server->store);
+    if (room != ROOM_READY && may_add_data(client, command)) {
+        if (room == ROOM_COMING) {
+            client_wait(client, &client->server->awaiting_room);
+            return DISPATCH_LATER;
+        }
+        refuse(client, request, "OOM", "command not allowed when used memory > 'maxmemory'.");
+    } else if (client->transaction.open && !(command->flags & CMD_UNQUEUED)) {
+        queue(client, request);
+    } else {
+        dispatch_run(client, request);
+    }
+    return DISPATCH_DONE;
+}
+
+/* ---- CLIENT REPLY ---- */
+
+/* The reply is written aside, and kept only if the request turns replies back on. */
+__attribute__((cold)) static Dispatched admit_silently(Client *client, const Request *request) {
+    Output earlier = client->reply.output;
+    client->reply.output = (Output){.heap = earlier.heap, .limit = earlier.limit};
+    Dispatched result = admit(client, request);
+    if (client->reply_mode == REPLIES_ON) {
+        output_splice(&earlier, &client->reply.output);
+    } else {
+        output_clear(&client->reply.output);
+    }
+    client->reply.output = earlier;
+    if (result == DISPATCH_DONE && client->reply_mode == REPLIES_SKIP_THIS) {
+        client->reply_mode = REPLIES_ON;
+    }
+    return result;
+}
+
+Dispatched dispatch_request(Client *client, const Request *request) {
+    uint64_t errors = client->reply.errors;
+    bool silent = client->reply_mode != REPLIES_ON;
+    Dispatched result = silent ? admit_silently(client, request) : admit(client, request);
+    if (client->reply_mode == REPLIES_SKIP_NEXT) client->reply_mode = REPLIES_SKIP_THIS;
+    client->server->stats.error_replies += client->reply.errors - errors;
+    return result;
+}

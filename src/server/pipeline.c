@@ -1,0 +1,222 @@
+#include "server/pipeline.h"
+
+#include "server/dispatch.h"
+#include "server/registry.h"
+#include "server/server.h"
+
+#include <inttypes.h>
+
+enum {
+    BATCH_REQUESTS = 64,
+    BATCH_ARGS = 1024,
+    READ_SIZE = 64 * 1024,
+    CARRIED_MAX = READ_SIZE / 4, /* a leftover this small is copied ahead of the next read */
+    TURN_BYTES = 2 * READ_SIZE,  /* after this much of a backlog, other clients get a turn */
+};
+
+struct Batch {
+    size_t count;
+    size_t arg_count;
+    size_t key_count;
+    Request requests[BATCH_REQUESTS];
+    size_t ends[BATCH_REQUESTS]; /* where each request ends in the input */
+    Slice args[BATCH_ARGS];
+    uint64_t hashes[BATCH_ARGS];     /* beside `args` */
+    uint64_t key_hashes[BATCH_ARGS]; /* the same without the gaps */
+    char text[PARSER_LINE_MAX];
+    char input[READ_SIZE];
+};
+
+Batch *batch_create(Heap *heap) {
+    return heap_alloc(heap, sizeof(Batch));
+}
+
+void batch_destroy(Batch *batch, Heap *heap) {
+    heap_free(heap, batch, sizeof *batch);
+}
+
+/* ---- Parsing a batch ---- */
+
+static ParserRoom parser_room(const Server *server, Slice *args, size_t capacity) {
+    return (ParserRoom){args, capacity, server->batch->text, server->settings->proto_max_bulk_len};
+}
+
+static void hash_keys(Server *server, const Request *request, uint64_t *hashes) {
+    const Command *command = request->command;
+    if (!command || !command->keys[0].first || !command_accepts_count(command, request->count)) {
+        return;
+    }
+    Batch *batch = server->batch;
+    KeyRun run = command->keys[0];
+    size_t last = key_run_last(run, request->count);
+    for (size_t i = (size_t)run.first; i <= last && i < request->count; i += (size_t)run.step) {
+        hashes[i] = key_hash(&server->seed, request->args[i]);
+        batch->key_hashes[batch->key_count++] = hashes[i];
+    }
+}
+
+/* Takes in the request whose `count` arguments were just parsed into the batch. */
+static void add_request(Server *server, size_t count, size_t end) {
+    Batch *batch = server->batch;
+    const Slice *args = &batch->args[batch->arg_count];
+    uint64_t *hashes = &batch->hashes[batch->arg_count];
+    const Command *command = count ? registry_resolve(server->registry, args, count) : NULL;
+    Request *request = &batch->requests[batch->count];
+    *request = (Request){command, args, count, hashes};
+    memset(hashes, 0, count * sizeof *hashes);
+    hash_keys(server, request, hashes);
+    batch->ends[batch->count++] = end;
+    batch->arg_count += count;
+}
+
+/* Fills the batch with the whole requests at the start of the input. If there is none, the result
+ * says why. Anything unusual further on only ends the batch: it is parsed again at the head of the
+ * next, when the requests before it have had their say about the settings. */
+static Parsed parse_batch(Client *client, Slice input) {
+    Server *server = client->server;
+    Batch *batch = server->batch;
+    batch->count = batch->arg_count = batch->key_count = 0;
+    Parsed parsed;
+    size_t end = 0;
+    do {
+        size_t used = batch->arg_count;
+        ParserRoom room = parser_room(server, batch->args + used, BATCH_ARGS - used);
+        parsed = parser_next(&client->parser, slice_after(input, end), &room);
+        if (parsed.kind != PARSED_REQUEST && parsed.kind != PARSED_INLINE) break;
+        end += parsed.length;
+        add_request(server, parsed.count, end);
+        /* An inline request is the last, since the next would write over its words. */
+    } while (parsed.kind == PARSED_REQUEST && batch->count < BATCH_REQUESTS && end < input.length);
+    if (batch->count) client->parser = (Parser){0};
+    return parsed;
+}
+
+/* ---- Running it. Each function returns how many bytes of input it has dealt with. ---- */
+
+static bool may_run(const Client *client) {
+    return client->state == CLIENT_ACTIVE && !client->reply.output.overflowed &&
+           !client->server->stopping;
+}
+
+static size_t run_batch(Client *client) {
+    const Batch *batch = client->server->batch;
+    if (batch->key_count > 1) db_prefetch(client->db, batch->key_hashes, batch->key_count);
+    size_t done = 0;
+    for (; done < batch->count && may_run(client); done++) {
+        const Request *request = &batch->requests[done];
+        if (request->count && dispatch_request(client, request) == DISPATCH_LATER) break;
+    }
+    return done ? batch->ends[done - 1] : 0;
+}
+
+static size_t fail(Client *client, const char *kind, const char *reason) {
+    Server *server = client->server;
+    log_write(&server->log, LOG_VERBOSE, "Closing client %" PRIu64 ": %s", client->id, reason);
+    reply_error(&client->reply, "%s %s", kind, reason);
+    server->stats.error_replies++;
+    client_close_after_reply(client);
+    return 0;
+}
+
+/* For a request that has arrived whole, with more arguments than a batch holds. */
+static size_t run_long_request(Client *client, Slice input, size_t count) {
+    Slice *args = heap_try_alloc(&client->buffers, count * sizeof *args);
+    if (!args) return fail(client, "OOM", "the system has no memory for a request this large");
+    ParserRoom room = parser_room(client->server, args, count);
+    Parsed parsed = parser_next(&client->parser, input, &room);
+    Request request = {registry_resolve(client->server->registry, args, count), args, count, NULL};
+    Dispatched result = dispatch_request(client, &request);
+    heap_free(&client->buffers, args, count * sizeof *args);
+    return result == DISPATCH_DONE ? parsed.length : 0;
+}
+
+static size_t run_next(Client *client, Slice input) {
+    Server *server = client->server;
+    Parsed parsed = parse_batch(client, input);
+    store_read_clock(server->store);
+    if (server->batch->count) return run_batch(client);
+    if (parsed.kind == PARSED_TOO_MANY) return run_long_request(client, input, parsed.count);
+    if (parsed.kind == PARSED_PARTIAL) return 0;
+    return fail(client, "ERR Protocol error:", server->batch->text);
+}
+
+static size_t run_input(Client *client, Slice input) {
+    client->reply.output.limit = client_output_limit(client)->hard_bytes;
+    size_t done = 0;
+    while (done < input.length && may_run(client)) {
+        if (done >= TURN_BYTES) {
+            client_schedule(client);
+            break;
+        }
+        size_t length = run_next(client, slice_after(input, done));
+        if (!length) break;
+        done += length;
+    }
+    return done;
+}
+
+/* ---- Keeping what is left over ---- */
+
+static bool reads_into_shared_space(const Client *client) {
+    return client_waiting_input(client).length <= CARRIED_MAX;
+}
+
+static void drop_input(Client *client) {
+    buffer_release(&client->input);
+    client->input_start = 0;
+}
+
+bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
+    Slice waiting = client_waiting_input(client);
+    if (reads_into_shared_space(client)) {
+        *space = client->server->batch->input + waiting.length;
+        *capacity = READ_SIZE - waiting.length;
+        return true;
+    }
+    Buffer *input = &client->input;
+    if (client->input_start >= waiting.length) { /* so each byte is moved about once */
+        memcpy(input->data, waiting.data, waiting.length);
+        input->length = waiting.length;
+        client->input_start = 0;
+    }
+    if (!buffer_try_reserve(input, READ_SIZE)) {
+        fail(client, "OOM", "the system has no memory for a request this large");
+        return false;
+    }
+    *space = input->data + input->length;
+    *capacity = input->capacity - input->length;
+    return true;
+}
+
+void pipeline_received(Client *client, size_t count) {
+    if (!reads_into_shared_space(client)) {
+        client->input.length += count;
+        client_enforce_limits(client);
+        pipeline_run_waiting(client);
+        return;
+    }
+    char *shared = client->server->batch->input;
+    Slice input = {shared, client_waiting_input(client).length + count};
+    if (client->input.length) {
+        slice_copy(shared, client_waiting_input(client));
+        drop_input(client);
+    }
+    size_t done = run_input(client, input);
+    if (done < input.length) buffer_append(&client->input, slice_after(input, done));
+}
+
+void pipeline_feed(Client *client, Slice bytes) {
+    char *space;
+    size_t capacity;
+    while (bytes.length && pipeline_input_space(client, &space, &capacity)) {
+        Slice piece = {bytes.data, bytes.length < capacity ? bytes.length : capacity};
+        slice_copy(space, piece);
+        pipeline_received(client, piece.length);
+        bytes = slice_after(bytes, piece.length);
+    }
+}
+
+void pipeline_run_waiting(Client *client) {
+    client->input_start += run_input(client, client_waiting_input(client));
+    if (client->input_start == client->input.length) drop_input(client);
+}

@@ -1,0 +1,134 @@
+#include "server/server.h"
+
+#include "server/changes.h"
+#include "server/client_io.h"
+#include "server/cron.h"
+#include "server/listeners.h"
+#include "server/pipeline.h"
+#include "server/registry.h"
+#include "server/watch.h"
+#include "store/evict.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+
+/* ---- Setting up and tearing down ---- */
+
+static void choose_run_id(Server *server) {
+    for (size_t i = 0; i < SERVER_RUN_ID_LENGTH; i++) {
+        server->run_id[i] = "0123456789abcdef"[random_below(&server->random, 16)];
+    }
+}
+
+static Store *create_store(Server *server) {
+    return store_create(&(StoreOptions){
+        .heap = server->heap,
+        .clock = server->clock,
+        .random = &server->random,
+        .seed = &server->seed,
+        .db_count = (int)server->settings->databases,
+        .settings = server->settings->store,
+        .observer = changes_observer(server),
+    });
+}
+
+Server *server_create(const ServerOptions *options) {
+    Heap *heap = options->heap;
+    Clock *clock = options->clock;
+    Server *server = heap_alloc(heap, sizeof *server);
+    *server = (Server){
+        .registry = registry_create(heap, options->families),
+        .settings = options->settings,
+        .heap = heap,
+        .clock = clock,
+        .started_us = clock->steady_us(clock),
+        .random = {options->random_seed},
+        .seed = options->hash_seed,
+        .log = {.clock = clock},
+        .loop = event_base_new(),
+        .batch = batch_create(heap),
+    };
+    if (!server->loop) abort(); /* libevent has said why */
+    ring_init(&server->clients);
+    ring_init(&server->unsettled);
+    ring_init(&server->awaiting_room);
+    ring_init(&server->closed);
+    choose_run_id(server);
+    server->watches = watches_create(&server->buffers, &server->seed);
+    server->store = create_store(server);
+    server_apply_settings(server);
+    server->startup_memory = server->stats.peak_memory = server_used_memory(server);
+    return server;
+}
+
+static void free_closed_clients(Server *server) {
+    RING_FOR_EACH (link, &server->closed) client_free(OWNER_OF(link, Client, link));
+}
+
+void server_destroy(Server *server) {
+    listeners_close(server->listeners);
+    RING_FOR_EACH (link, &server->clients) client_close(OWNER_OF(link, Client, link));
+    free_closed_clients(server);
+    store_destroy(server->store);
+    watches_destroy(server->watches);
+    batch_destroy(server->batch, server->heap);
+    event_free(server->cron_timer);
+    event_base_free(server->loop);
+    registry_destroy(server->registry);
+    heap_free(server->heap, server, sizeof *server);
+}
+
+bool server_listen(Server *server, Problem *problem) {
+    listeners_close(server->listeners);
+    server->listeners = listeners_open(server, problem);
+    return server->listeners != NULL;
+}
+
+void server_apply_settings(Server *server) {
+    server->log.level = server->settings->loglevel;
+    server->log.path = server->settings->logfile;
+    store_configure(server->store, &server->settings->store);
+    cron_schedule(server);
+}
+
+size_t server_used_memory(const Server *server) {
+    return server->heap->used + server->buffers.used;
+}
+
+/* ---- The loop ---- */
+
+static void resume_writers(Server *server) {
+    if (ring_is_alone(&server->awaiting_room)) return;
+    if (evict_make_room(server->store) == ROOM_COMING) return;
+    RING_FOR_EACH (link, &server->awaiting_room) client_resume(OWNER_OF(link, Client, waiting));
+}
+
+/* Clients that are scheduled meanwhile go behind the marker, and wait for the next turn. */
+static void settle_clients(Server *server) {
+    Ring marker;
+    ring_append(&server->unsettled, &marker);
+    for (Ring *link; (link = server->unsettled.next) != &marker;) {
+        ring_remove(link);
+        client_settle(OWNER_OF(link, Client, unsettled));
+    }
+    ring_remove(&marker);
+}
+
+bool server_turn(Server *server) {
+    server->stats.loop_turns++;
+    if (store_has_work(server->store)) store_work(server->store);
+    resume_writers(server);
+    settle_clients(server);
+    free_closed_clients(server);
+    return store_has_work(server->store) || !ring_is_alone(&server->unsettled);
+}
+
+void server_run(Server *server) {
+    for (bool busy = server_turn(server); !server->stopping; busy = server_turn(server)) {
+        event_base_loop(server->loop, busy ? EVLOOP_ONCE | EVLOOP_NONBLOCK : EVLOOP_ONCE);
+    }
+}
+
+void server_stop(Server *server) {
+    server->stopping = true;
+}
