@@ -1,4 +1,5 @@
-/* The value of every setting. Texts are owned by the struct and are never NULL. */
+/* The value of every setting. Texts are owned by the struct and are never NULL. The settings
+ * themselves are declared in config/table.c. */
 #pragma once
 
 #include "base/log.h"
@@ -15,9 +16,26 @@ typedef struct {
     int64_t soft_seconds;
 } OutputLimit;
 
+/* Which clients may do something. */
+typedef enum { PERMIT_NOBODY, PERMIT_EVERYONE, PERMIT_LOCAL } Permit;
+
+/* Holds the value of a setting that has no field below, only so that it can be shown again. */
+typedef struct {
+    union {
+        bool yes;
+        int choice;
+        int64_t integer;
+        uint64_t bytes;
+        char *text;
+    } value;
+    bool given; /* by a config file, a flag or CONFIG SET */
+} SpareField;
+
 typedef struct {
     Heap *heap;
-    char *config_file; /* absolute, or empty */
+    char *config_file;     /* absolute, or empty */
+    char *start_directory; /* the working directory before `dir` took effect */
+    SpareField *spares;    /* one for each row of the table */
 
     char *bind; /* addresses separated by spaces; a leading "-" marks one as optional */
     int64_t port;
@@ -27,6 +45,7 @@ typedef struct {
     int64_t tcp_keepalive_seconds;
     bool protected_mode;
     char *requirepass;
+    Permit protected_configs;
 
     int64_t maxclients;
     int64_t timeout_seconds;
@@ -35,6 +54,7 @@ typedef struct {
     OutputLimit output_limits[CLIENT_CLASS_COUNT];
 
     bool daemonize;
+    char *dir; /* absolute */
     char *pidfile;
     char *logfile;
     LogLevel loglevel;

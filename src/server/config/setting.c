@@ -1,0 +1,102 @@
+#include "server/config/setting.h"
+
+#include "server/config/kinds.h"
+
+enum { NAME_COMPARED_MAX = 64 };
+
+_Static_assert(offsetof(Settings, heap) == 0, "no setting is at offset 0, so 0 can mean no field");
+
+SettingRole setting_role(const Setting *setting) {
+    if (setting->field) return SETTING_WORKS;
+    return setting->refusal ? SETTING_UNBUILT : SETTING_NO_EFFECT;
+}
+
+Slice setting_name_at(const Setting *setting, size_t index) {
+    Slice name = slice_of(setting->name);
+    Slice aliases = slice_of(setting->aliases ? setting->aliases : "");
+    for (size_t i = 0; i < index; i++) name = list_next(&aliases);
+    return name;
+}
+
+static bool same_name(Slice typed, Slice name) {
+    if (typed.length != name.length) return false;
+    for (size_t i = 0; i < name.length; i++) {
+        if (ascii_lower(typed.data[i]) != name.data[i]) return false;
+    }
+    return true;
+}
+
+const Setting *setting_named(Slice name) {
+    for (size_t i = 0; i < setting_count; i++) {
+        Slice known;
+        for (size_t n = 0; (known = setting_name_at(&setting_table[i], n)).length; n++) {
+            if (same_name(name, known)) return &setting_table[i];
+        }
+    }
+    return NULL;
+}
+
+static size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+/* Levenshtein's distance, keeping one row of its matrix. */
+static size_t edit_distance(Slice typed, Slice name) {
+    size_t width = smaller(typed.length, NAME_COMPARED_MAX);
+    size_t row[NAME_COMPARED_MAX + 1];
+    for (size_t x = 0; x < COUNT_OF(row); x++) row[x] = x;
+    for (size_t y = 0; y < name.length; y++) {
+        size_t diagonal = row[0]++;
+        for (size_t x = 1; x <= width; x++) {
+            size_t replaced = diagonal + (ascii_lower(typed.data[x - 1]) != name.data[y]);
+            diagonal = row[x];
+            row[x] = smaller(replaced, smaller(row[x], row[x - 1]) + 1);
+        }
+    }
+    return row[width];
+}
+
+Slice setting_nearest_name(Slice name, size_t *mistakes) {
+    Slice nearest = SLICE("");
+    *mistakes = SIZE_MAX;
+    for (size_t i = 0; i < setting_count; i++) {
+        Slice known;
+        for (size_t n = 0; (known = setting_name_at(&setting_table[i], n)).length; n++) {
+            size_t distance = edit_distance(name, known);
+            if (distance >= *mistakes) continue;
+            *mistakes = distance;
+            nearest = known;
+        }
+    }
+    return nearest;
+}
+
+void *setting_field(Settings *settings, const Setting *setting) {
+    if (setting->field) return (char *)settings + setting->field;
+    return &settings->spares[setting - setting_table].value;
+}
+
+void setting_format(const Settings *settings, const Setting *setting, Buffer *out) {
+    setting->kind->format(setting_field((Settings *)settings, setting), setting, out);
+}
+
+bool setting_is_default(const Settings *settings, const Setting *setting) {
+    Buffer value = {.heap = settings->heap};
+    setting_format(settings, setting, &value);
+    bool same = slice_equal(buffer_slice(&value), slice_of(setting->initial));
+    buffer_release(&value);
+    return same;
+}
+
+bool setting_assign(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
+    if (text.length && memchr(text.data, '\0', text.length)) {
+        return problem_set(problem, "argument must not contain a NUL byte");
+    }
+    if (!setting->kind->parse(settings, setting, text, problem)) return false;
+    if (setting->refusal && !setting_is_default(settings, setting)) {
+        setting->kind->parse(settings, setting, slice_of(setting->initial), problem);
+        return problem_set(problem, "%s", setting->refusal);
+    }
+    settings->spares[setting - setting_table].given = true;
+    return true;
+}

@@ -1,0 +1,222 @@
+#include "base/number.h"
+#include "server/config/kinds.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <stdlib.h>
+
+enum { ADDRESSES_MAX = 16, HZ_MIN = 1, HZ_MAX = 500, PERMISSIONS_MAX = 0777 };
+
+/* ---- bind ---- */
+
+static bool addresses_parse(Settings *settings, const Setting *setting, Slice text,
+                            Problem *problem) {
+    if (list_count(text) > ADDRESSES_MAX) {
+        return problem_set(problem, "Too many bind addresses specified.");
+    }
+    return text_parse(settings, setting, text, problem);
+}
+
+const SettingKind addresses_kind = {addresses_parse, text_format, .shape = "up to 16 addresses",
+                                    .owns_text = true, .is_list = true};
+
+/* ---- dir ---- */
+
+/* The directory need not exist yet: a later line or flag may name another. */
+static bool directory_parse(Settings *settings, const Setting *setting, Slice text,
+                            Problem *problem) {
+    if (!text.length) return problem_set(problem, "No such file or directory");
+    Buffer path = {.heap = settings->heap};
+    if (text.data[0] != '/') {
+        buffer_printf(&path, "%s/", settings->dir ? settings->dir : settings->start_directory);
+    }
+    buffer_append(&path, text);
+    char resolved[PATH_MAX];
+    bool exists = realpath(buffer_text(&path), resolved) != NULL;
+    text_parse(settings, setting, exists ? slice_of(resolved) : buffer_slice(&path), problem);
+    buffer_release(&path);
+    return true;
+}
+
+const SettingKind directory_kind = {directory_parse, text_format, .shape = "path",
+                                    .owns_text = true};
+
+/* ---- notify-keyspace-events ---- */
+
+static bool event_classes_parse(Settings *settings, const Setting *setting, Slice text,
+                                Problem *problem) {
+    const char *classes = "Ag$lshzxeKEtmdn";
+    for (size_t i = 0; i < text.length; i++) {
+        if (strchr(classes, text.data[i])) continue;
+        return problem_set(problem, "Invalid event class character. Use '%s'.", classes);
+    }
+    return text_parse(settings, setting, text, problem);
+}
+
+const SettingKind event_classes_kind = {event_classes_parse, text_format, .shape = "letters",
+                                        .owns_text = true};
+
+/* ---- hz ---- */
+
+static bool hz_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
+    if (!integer_parse(settings, setting, text, problem)) return false;
+    int64_t *hz = setting_field(settings, setting);
+    if (*hz < HZ_MIN) *hz = HZ_MIN;
+    if (*hz > HZ_MAX) *hz = HZ_MAX;
+    return true;
+}
+
+const SettingKind hz_kind = {hz_parse, integer_format, .shape = "clamped to 1 to 500"};
+
+/* ---- client-output-buffer-limit ---- */
+
+static const char *const class_names[CLIENT_CLASS_COUNT] = {"normal", "slave", "pubsub"};
+
+static bool class_parse(Slice name, size_t *index) {
+    if (slice_is(name, "replica")) name = SLICE("slave");
+    for (*index = 0; *index < CLIENT_CLASS_COUNT; ++*index) {
+        if (slice_is(name, class_names[*index])) return true;
+    }
+    return false;
+}
+
+/* Classes that the text does not name keep their limits. */
+static bool output_limits_parse(Settings *settings, const Setting *setting, Slice text,
+                                Problem *problem) {
+    size_t words = list_count(text);
+    if (!words || words % 4) {
+        return problem_set(problem, "Wrong number of arguments in buffer limit configuration.");
+    }
+    OutputLimit limits[CLIENT_CLASS_COUNT];
+    memcpy(limits, setting_field(settings, setting), sizeof limits);
+    for (; words; words -= 4) {
+        size_t index;
+        if (!class_parse(list_next(&text), &index)) {
+            return problem_set(problem,
+                               "Invalid client class specified in buffer limit configuration.");
+        }
+        OutputLimit *limit = &limits[index];
+        if (!bytes_parse(list_next(&text), &limit->hard_bytes) ||
+            !bytes_parse(list_next(&text), &limit->soft_bytes) ||
+            !number_parse_integer(list_next(&text), &limit->soft_seconds) ||
+            limit->soft_seconds < 0 || limit->soft_seconds > INT32_MAX) {
+            return problem_set(problem, "Error in hard, soft or soft_seconds setting in buffer "
+                                        "limit configuration.");
+        }
+    }
+    memcpy(setting_field(settings, setting), limits, sizeof limits);
+    return true;
+}
+
+static void output_limits_format(const void *field, const Setting *setting, Buffer *out) {
+    (void)setting;
+    const OutputLimit *limits = field;
+    for (size_t i = 0; i < CLIENT_CLASS_COUNT; i++) {
+        buffer_printf(out, "%s%s %" PRIu64 " %" PRIu64 " %" PRId64, i ? " " : "", class_names[i],
+                      limits[i].hard_bytes, limits[i].soft_bytes, limits[i].soft_seconds);
+    }
+}
+
+const SettingKind output_limits_kind = {output_limits_parse, output_limits_format,
+                                        .shape = "class hard soft seconds ...", .is_list = true};
+
+/* ---- unixsocketperm ---- */
+
+static bool permissions_parse(Settings *settings, const Setting *setting, Slice text,
+                              Problem *problem) {
+    int64_t mode = 0;
+    size_t digits = 0;
+    for (; digits < text.length && text.data[digits] >= '0' && text.data[digits] <= '7'; digits++) {
+        mode = mode * 8 + (text.data[digits] - '0');
+        if (mode > PERMISSIONS_MAX) break;
+    }
+    if (!digits || digits < text.length) {
+        return problem_set(problem, "argument must be an octal number between 0 and 777");
+    }
+    *(int64_t *)setting_field(settings, setting) = mode;
+    return true;
+}
+
+static void permissions_format(const void *field, const Setting *setting, Buffer *out) {
+    (void)setting;
+    buffer_printf(out, "%" PRIo64, *(const uint64_t *)field);
+}
+
+const SettingKind permissions_kind = {permissions_parse, permissions_format,
+                                      .shape = "0 to 777, octal"};
+
+/* ---- maxmemory-policy ---- */
+
+static void policy_describe(const Setting *setting, Buffer *out) {
+    (void)setting;
+    for (size_t i = 0; policy_at(i); i++) {
+        buffer_printf(out, "%s%s", i ? ", " : "", policy_at(i)->name);
+    }
+}
+
+static bool policy_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
+    const Policy *policy = policy_named(text);
+    if (policy) {
+        *(const Policy **)setting_field(settings, setting) = policy;
+        return true;
+    }
+    Buffer names = {.heap = settings->heap};
+    policy_describe(setting, &names);
+    problem_set(problem, "argument(s) must be one of the following: %s", buffer_text(&names));
+    buffer_release(&names);
+    return false;
+}
+
+static void policy_format(const void *field, const Setting *setting, Buffer *out) {
+    (void)setting;
+    buffer_append(out, slice_of((*(const Policy *const *)field)->name));
+}
+
+const SettingKind policy_kind = {policy_parse, policy_format, .describe = policy_describe};
+
+/* ---- replicaof ---- */
+
+static bool primary_parse(Settings *settings, const Setting *setting, Slice text,
+                          Problem *problem) {
+    return text_parse(settings, setting, slice_is(text, "no one") ? SLICE("") : text, problem);
+}
+
+const SettingKind primary_kind = {primary_parse, text_format, .shape = "host port",
+                                  .owns_text = true, .is_list = true};
+
+/* ---- save ---- */
+
+static bool save_points_parse(Settings *settings, const Setting *setting, Slice text,
+                              Problem *problem) {
+    Slice rest = text;
+    for (Slice word = list_next(&rest); word.length; word = list_next(&rest)) {
+        uint64_t seconds;
+        uint64_t changes;
+        if (!number_parse_unsigned(word, &seconds) || !seconds || !rest.length ||
+            !number_parse_unsigned(list_next(&rest), &changes)) {
+            return problem_set(problem, "Invalid save parameters");
+        }
+    }
+    return text_parse(settings, setting, text, problem);
+}
+
+const SettingKind save_points_kind = {save_points_parse, text_format,
+                                      .shape = "seconds changes ...", .owns_text = true,
+                                      .is_list = true};
+
+/* ---- user ---- */
+
+/* Redis's CONFIG REWRITE adds this line to every file. It restricts nothing. */
+static bool user_is_unrestricted(Slice rules) {
+    return slice_is(rules, "default on nopass ~* +@all") ||
+           slice_is(rules, "default on nopass ~* &* +@all") ||
+           slice_is(rules, "default on nopass sanitize-payload ~* &* +@all") ||
+           slice_is(rules, "default on nopass sanitize-payload ~* &* alldbs +@all");
+}
+
+static bool user_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
+    return text_parse(settings, setting, user_is_unrestricted(text) ? SLICE("") : text, problem);
+}
+
+const SettingKind user_kind = {user_parse, text_format, .shape = "name rule ...", .owns_text = true,
+                               .is_list = true};

@@ -1,0 +1,17 @@
+/* The text of a config file, whatever editor saved it. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/problem.h"
+
+enum { CONFIG_TEXT_MAX_MB = 16 };
+
+/* Reads to the end of the file, into an empty buffer. Drops a byte-order mark, and turns UTF-16 and
+ * UTF-32 into UTF-8. Any other bytes are kept as they are. */
+bool config_text_read(int descriptor, Buffer *text, Problem *problem);
+
+/* Takes the next line, with its ending: LF, CRLF or CR. Empty at the end. */
+Slice config_text_next_line(Slice *text);
+
+/* What a line says, without the blanks around it. Empty for a comment. */
+Slice config_text_content(Slice line);

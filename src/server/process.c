@@ -1,0 +1,172 @@
+#include "server/process.h"
+
+#include "base/version.h"
+#include "server/config/change.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { RESERVED_DESCRIPTORS = 32 }; /* for listeners, the loop, the log and config files */
+
+int64_t process_fit_clients(int64_t clients) {
+    rlim_t wanted = (rlim_t)clients + RESERVED_DESCRIPTORS;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) return clients;
+
+    /* Only a privileged process can raise the hard limit. */
+    struct rlimit raised = {wanted, limit.rlim_max > wanted ? limit.rlim_max : wanted};
+    if (setrlimit(RLIMIT_NOFILE, &raised) == 0) return clients;
+    raised = (struct rlimit){limit.rlim_max, limit.rlim_max};
+    if (limit.rlim_max < wanted && setrlimit(RLIMIT_NOFILE, &raised) == 0) limit = raised;
+    return (int64_t)limit.rlim_cur - RESERVED_DESCRIPTORS;
+}
+
+static bool fit_maxclients(Server *server, Problem *problem) {
+    int64_t *maxclients = &server->settings->maxclients;
+    int64_t fitted = process_fit_clients(*maxclients);
+    if (fitted == *maxclients) return true;
+    if (fitted < 1) {
+        return problem_set(problem, "the limit on open files (ulimit -n) must be over %d",
+                           RESERVED_DESCRIPTORS);
+    }
+    log_write(&server->log, LOG_WARNING,
+              "maxclients is lowered from %" PRId64 " to %" PRId64
+              " to fit the limit on open files (ulimit -n)",
+              *maxclients, fitted);
+    *maxclients = fitted;
+    return true;
+}
+
+static bool check_logfile(const char *path, Problem *problem) {
+    if (!path[0]) return true;
+    int descriptor = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0644);
+    if (descriptor < 0) {
+        return problem_set(problem, "logfile: cannot open %s: %s; name another with --logfile",
+                           path, strerror(errno));
+    }
+    close(descriptor);
+    return true;
+}
+
+static bool daemonize(Process *process, Problem *problem) {
+    int ends[2];
+    pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child < 0) return problem_set(problem, "daemonize: %s", strerror(errno));
+    if (child > 0) {
+        close(ends[1]);
+        char started;
+        _exit(read(ends[0], &started, 1) == 1 ? EXIT_SUCCESS : EXIT_FAILURE);
+    }
+    close(ends[0]);
+    setsid();
+    process->starter = ends[1];
+    return true;
+}
+
+/* A daemon keeps the terminal until now, so that a failure to start is seen. */
+static void release_starter(Process *process) {
+    if (process->starter < 0) return;
+    int nowhere = open("/dev/null", O_RDWR);
+    for (int standard = 0; nowhere >= 0 && standard <= STDERR_FILENO; standard++) {
+        dup2(nowhere, standard);
+    }
+    if (nowhere > STDERR_FILENO) close(nowhere);
+    if (write(process->starter, "", 1) != 1) {
+        log_write(&process->server->log, LOG_VERBOSE, "The starting process did not wait");
+    }
+    close(process->starter);
+    process->starter = -1;
+}
+
+bool process_prepare(Process *process, const Settings *settings, Problem *problem) {
+    *process = (Process){.starter = -1};
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGHUP, SIG_IGN);
+    if (chdir(settings->dir) != 0) {
+        return problem_set(problem, "dir: cannot enter %s: %s; name another with --dir",
+                           settings->dir, strerror(errno));
+    }
+    return check_logfile(settings->logfile, problem) &&
+           (!settings->daemonize || daemonize(process, problem));
+}
+
+static void write_pidfile(Process *process) {
+    Server *server = process->server;
+    const char *name = server->settings->pidfile;
+    if (!name[0]) return;
+    Buffer path = {.heap = server->heap};
+    if (name[0] != '/') buffer_printf(&path, "%s/", server->settings->dir);
+    buffer_append(&path, slice_of(name));
+
+    int descriptor = open(buffer_text(&path), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    if (descriptor >= 0 && dprintf(descriptor, "%d\n", (int)getpid()) > 0) {
+        process->pidfile = heap_copy_text(server->heap, buffer_slice(&path));
+    } else {
+        log_write(&server->log, LOG_WARNING, "Cannot write the pid file %s: %s", name,
+                  strerror(errno));
+    }
+    if (descriptor >= 0) close(descriptor);
+    buffer_release(&path);
+}
+
+static void remove_pidfile(Process *process) {
+    if (!process->pidfile) return;
+    unlink(process->pidfile);
+    heap_free_text(process->server->heap, process->pidfile);
+}
+
+static void on_stop_signal(evutil_socket_t number, short events, void *context) {
+    (void)events;
+    Server *server = context;
+    log_write(&server->log, LOG_NOTICE, "Received %s; shutting down",
+              number == SIGINT ? "SIGINT" : "SIGTERM");
+    server_stop(server);
+}
+
+static bool watch_signals(Process *process, Problem *problem) {
+    const int numbers[PROCESS_STOP_SIGNALS] = {SIGTERM, SIGINT};
+    Server *server = process->server;
+    for (size_t i = 0; i < PROCESS_STOP_SIGNALS; i++) {
+        process->stop_signals[i] = evsignal_new(server->loop, numbers[i], on_stop_signal, server);
+        if (!process->stop_signals[i] || evsignal_add(process->stop_signals[i], NULL) != 0) {
+            return problem_set(problem, "cannot watch for signals");
+        }
+    }
+    return true;
+}
+
+static void unwatch_signals(Process *process) {
+    for (size_t i = 0; i < PROCESS_STOP_SIGNALS; i++) {
+        if (process->stop_signals[i]) event_free(process->stop_signals[i]);
+    }
+}
+
+bool process_serve(Process *process, Server *server, Problem *problem) {
+    process->server = server;
+    const Settings *settings = server->settings;
+    log_write(&server->log, LOG_NOTICE, "Larder %s is starting, with %s", LARDER_VERSION,
+              settings->config_file[0] ? settings->config_file : "no config file");
+    settings_log_no_effect(settings, &server->log);
+
+    bool started = fit_maxclients(server, problem) && watch_signals(process, problem) &&
+                   server_listen(server, problem);
+    if (started) {
+        write_pidfile(process);
+        log_write(&server->log, LOG_NOTICE, "Ready to accept connections");
+        release_starter(process);
+        server_run(server);
+        remove_pidfile(process);
+        log_write(&server->log, LOG_NOTICE, "Larder has stopped");
+    } else if (settings->logfile[0]) {
+        log_write(&server->log, LOG_WARNING, "Cannot start: %s", problem->text);
+    }
+    unwatch_signals(process);
+    return started;
+}

@@ -1,0 +1,24 @@
+/* The server as a process of the operating system: its directory, its limit on open files, going
+ * into the background, its pid file and its signals. */
+#pragma once
+
+#include "server/server.h"
+
+enum { PROCESS_STOP_SIGNALS = 2 };
+
+typedef struct {
+    Server *server;
+    int starter;   /* a pipe to the process that waits for a daemon to start; -1 if none does */
+    char *pidfile; /* absolute; NULL until it is written */
+    struct event *stop_signals[PROCESS_STOP_SIGNALS];
+} Process;
+
+/* Call before creating the server. Under `daemonize` it returns in a child, while the parent waits
+ * and exits with 0 if the child starts to listen, and with 1 if not. */
+bool process_prepare(Process *process, const Settings *settings, Problem *problem);
+
+/* Listens, and serves until SIGTERM, SIGINT or SHUTDOWN. False if it could not start. */
+bool process_serve(Process *process, Server *server, Problem *problem);
+
+/* Raises the limit on open files to fit that many clients. Returns how many of them fit. */
+int64_t process_fit_clients(int64_t clients);
