@@ -1,5 +1,14 @@
 #include "commands/families.h"
 
 const CommandFamily *const command_families[] = {
+    &string_family,
+    &substring_family,
+    &counter_family,
+    &lcs_family,
+    &key_family,
+    &scan_family,
+    &expire_family,
+    &object_family,
+    &database_family,
     NULL,
 };
