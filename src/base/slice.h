@@ -44,6 +44,14 @@ static inline char ascii_upper(char letter) {
     return (char)(letter >= 'a' && letter <= 'z' ? letter - ('a' - 'A') : letter);
 }
 
+static inline bool slice_equal_any_case(Slice a, Slice b) {
+    if (a.length != b.length) return false;
+    for (size_t i = 0; i < a.length; i++) {
+        if (ascii_lower(a.data[i]) != ascii_lower(b.data[i])) return false;
+    }
+    return true;
+}
+
 /* Whether the slice spells `word`, in any ASCII letter case. */
 static inline bool slice_is(Slice slice, const char *word) {
     for (size_t i = 0; i < slice.length; i++) {

@@ -2,7 +2,7 @@
 
 #include "base/words.h"
 
-enum { NAME_SHOWN_MAX = 64, TYPO_MISTAKES_MAX = 2, LIST_BYTES_MAX = 4096 };
+enum { NAME_SHOWN_MAX = 64, TYPO_MISTAKES_MAX = 2 };
 
 void directive_add_word(Directive *directive, Slice word) {
     if (directive->words++ == 0) {
@@ -89,9 +89,7 @@ static bool assign(Settings *settings, const Setting *setting, Slice value, Prob
     setting_format(settings, setting, &list);
     if (list.length) buffer_append_byte(&list, ' ');
     buffer_append(&list, value);
-    bool assigned = list.length > LIST_BYTES_MAX
-                        ? problem_set(problem, "adds up to more than %d bytes", LIST_BYTES_MAX)
-                        : setting_assign(settings, setting, buffer_slice(&list), problem);
+    bool assigned = setting_assign(settings, setting, buffer_slice(&list), problem);
     buffer_release(&list);
     return assigned;
 }

@@ -3,7 +3,6 @@
 #include "base/number.h"
 
 #include <inttypes.h>
-#include <strings.h>
 
 Slice list_next(Slice *list) {
     while (list->length && list->data[0] == ' ') *list = slice_after(*list, 1);
@@ -89,6 +88,13 @@ bool bytes_parse(Slice text, uint64_t *bytes) {
     return false;
 }
 
+void bytes_format_with_unit(uint64_t bytes, Buffer *out) {
+    static const char *const units[] = {"", "kb", "mb", "gb"};
+    size_t unit = 0;
+    for (; bytes && bytes % 1024 == 0 && unit + 1 < COUNT_OF(units); unit++) bytes /= 1024;
+    buffer_printf(out, "%" PRIu64 "%s", bytes, units[unit]);
+}
+
 static bool size_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
     uint64_t bytes;
     if (!bytes_parse(text, &bytes)) return problem_set(problem, "argument must be a memory value");
@@ -104,7 +110,9 @@ static void size_format(const void *field, const Setting *setting, Buffer *out) 
 
 static void size_describe(const Setting *setting, Buffer *out) {
     buffer_append(out, SLICE("size"));
-    if (setting->min) buffer_printf(out, ", %" PRId64 " or more", setting->min);
+    if (!setting->min) return;
+    buffer_append(out, SLICE(", at least "));
+    bytes_format_with_unit((uint64_t)setting->min, out);
 }
 
 const SettingKind bytes_kind = {size_parse, size_format, .describe = size_describe};
@@ -123,9 +131,7 @@ static Slice choice_at(const Setting *setting, int index) {
 static bool choice_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem) {
     Slice choice;
     for (int i = 0; (choice = choice_at(setting, i)).length; i++) {
-        if (text.length != choice.length || strncasecmp(text.data, choice.data, text.length) != 0) {
-            continue;
-        }
+        if (!slice_equal_any_case(text, choice)) continue;
         *(int *)setting_field(settings, setting) = i;
         return true;
     }

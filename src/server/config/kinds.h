@@ -34,6 +34,9 @@ size_t list_count(Slice list);
 /* Digits and an optional unit: b, k, kb, m, mb, g or gb, in any letter case. */
 bool bytes_parse(Slice text, uint64_t *bytes);
 
+/* Appends a size in the largest of gb, mb and kb that divides it. */
+void bytes_format_with_unit(uint64_t bytes, Buffer *out);
+
 bool text_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem);
 void text_format(const void *field, const Setting *setting, Buffer *out);
 bool integer_parse(Settings *settings, const Setting *setting, Slice text, Problem *problem);

@@ -18,20 +18,16 @@ Slice setting_name_at(const Setting *setting, size_t index) {
     return name;
 }
 
-static bool same_name(Slice typed, Slice name) {
-    if (typed.length != name.length) return false;
-    for (size_t i = 0; i < name.length; i++) {
-        if (ascii_lower(typed.data[i]) != name.data[i]) return false;
+Slice setting_own_spelling(const Setting *setting, Slice name) {
+    for (size_t i = 0;; i++) {
+        Slice known = setting_name_at(setting, i);
+        if (!known.length || slice_equal_any_case(name, known)) return known;
     }
-    return true;
 }
 
 const Setting *setting_named(Slice name) {
     for (size_t i = 0; i < setting_count; i++) {
-        Slice known;
-        for (size_t n = 0; (known = setting_name_at(&setting_table[i], n)).length; n++) {
-            if (same_name(name, known)) return &setting_table[i];
-        }
+        if (setting_own_spelling(&setting_table[i], name).length) return &setting_table[i];
     }
     return NULL;
 }

@@ -65,6 +65,9 @@ SettingRole setting_role(const Setting *setting);
 /* Its name at index 0, then its aliases. Empty past the last. */
 Slice setting_name_at(const Setting *setting, size_t index);
 
+/* Its name or alias that is `name` but for letter case. Empty if there is none. */
+Slice setting_own_spelling(const Setting *setting, Slice name);
+
 /* By name or alias, in any letter case. NULL if there is none. */
 const Setting *setting_named(Slice name);
 

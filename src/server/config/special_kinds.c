@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
-enum { ADDRESSES_MAX = 16, HZ_MIN = 1, HZ_MAX = 500, PERMISSIONS_MAX = 0777 };
+enum { ADDRESSES_MAX = 16, SAVE_POINTS_MAX = 128, HZ_MIN = 1, HZ_MAX = 500, PERMISSIONS_MAX = 0777 };
 
 /* ---- bind ---- */
 
@@ -188,6 +188,9 @@ const SettingKind primary_kind = {primary_parse, text_format, .shape = "host por
 
 static bool save_points_parse(Settings *settings, const Setting *setting, Slice text,
                               Problem *problem) {
+    if (list_count(text) / 2 > SAVE_POINTS_MAX) {
+        return problem_set(problem, "at most %d save points are allowed", SAVE_POINTS_MAX);
+    }
     Slice rest = text;
     for (Slice word = list_next(&rest); word.length; word = list_next(&rest)) {
         uint64_t seconds;
