@@ -103,7 +103,8 @@ static void config_set(Call *call) {
     size_t count = (call->count - FIRST_OPERAND) / 2;
     Buffer changes = {.heap = &call->client->buffers};
     size_t read = 0;
-    while (read < count && read_change(call, read, buffer_extend(&changes, sizeof(SettingChange)))) {
+    while (read < count &&
+           read_change(call, read, buffer_extend(&changes, sizeof(SettingChange)))) {
         read++;
     }
     if (read == count) make_changes(call, (const void *)changes.data, count);

@@ -10,5 +10,6 @@ const CommandFamily *const command_families[] = {
     &expire_family,
     &object_family,
     &database_family,
+    &config_family,
     NULL,
 };

@@ -12,6 +12,7 @@ extern const CommandFamily scan_family;
 extern const CommandFamily expire_family;
 extern const CommandFamily object_family;
 extern const CommandFamily database_family;
+extern const CommandFamily config_family;
 
 /* All of them, ending with NULL. */
 extern const CommandFamily *const command_families[];

@@ -5,10 +5,8 @@
 #include "server/config/manual.h"
 #include "server/process.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/random.h>
 
 static bool asks_for(const char *argument, const char *short_form, const char *long_form) {
     return strcmp(argument, short_form) == 0 || strcmp(argument, long_form) == 0;
@@ -36,10 +34,8 @@ static bool serve(Settings *settings, Heap *heap, Problem *problem) {
     Clock clock = clock_of_system();
     ServerOptions options = {
         .heap = heap, .clock = &clock, .settings = settings, .families = command_families};
-    if (getentropy(&options.hash_seed, sizeof options.hash_seed) != 0 ||
-        getentropy(&options.random_seed, sizeof options.random_seed) != 0) {
-        return problem_set(problem, "cannot get random bytes: %s", strerror(errno));
-    }
+    random_from_system(&options.hash_seed, sizeof options.hash_seed);
+    random_from_system(&options.random_seed, sizeof options.random_seed);
     Process process;
     if (!process_prepare(&process, settings, problem)) return false;
     Server *server = server_create(&options);

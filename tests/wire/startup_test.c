@@ -37,8 +37,8 @@ TEST(a_start_that_cannot_work_fails_with_the_reason) {
 }
 
 TEST(the_log_names_settings_with_no_effect_but_no_values) {
-    Spawned server = spawn_server(WORDS("--masterauth", "hunter2", "--io-threads", "4", "--hz", "5",
-                                        "--save", "60", "1"));
+    Spawned server = spawn_server(
+        WORDS("--masterauth", "hunter2", "--io-threads", "4", "--hz", "5", "--save", "60", "1"));
     Session *session = session_open(&server);
     CHECK_TEXT(ask(session, "CONFIG SET tls-key-file-pass hunter2 requirepass hunter2"), "OK");
     session_close(session);
@@ -54,8 +54,9 @@ TEST(a_daemon_is_ready_when_its_starter_exits_and_removes_its_pidfile) {
     CHECK_EQUAL(prctl(PR_SET_CHILD_SUBREAPER, 1), 0); /* so that the test can wait for it */
     CHECK(chdir(test_folder()) == 0 && mkdir("run", 0700) == 0);
     Port port = spawn_reserve_port();
-    Spawned starter = spawn_program(WORDS("--port", port.text, "--bind", "127.0.0.1", "--daemonize",
-                                          "yes", "--dir", "run", "--pidfile", "pid", "--logfile", "log"));
+    Spawned starter =
+        spawn_program(WORDS("--port", port.text, "--bind", "127.0.0.1", "--daemonize", "yes",
+                            "--dir", "run", "--pidfile", "pid", "--logfile", "log"));
     CHECK_EQUAL(spawn_wait(&starter), 0);
     Spawned daemon = {.pid = (pid_t)strtol(read_file_text("run/pid").text, NULL, 10)};
     CHECK(daemon.pid > 1);

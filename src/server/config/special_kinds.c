@@ -5,7 +5,13 @@
 #include <limits.h>
 #include <stdlib.h>
 
-enum { ADDRESSES_MAX = 16, SAVE_POINTS_MAX = 128, HZ_MIN = 1, HZ_MAX = 500, PERMISSIONS_MAX = 0777 };
+enum {
+    ADDRESSES_MAX = 16,
+    SAVE_POINTS_MAX = 128,
+    HZ_MIN = 1,
+    HZ_MAX = 500,
+    PERMISSIONS_MAX = 0777
+};
 
 /* ---- bind ---- */
 

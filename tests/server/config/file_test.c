@@ -98,8 +98,9 @@ TEST(what_is_not_a_text_file_is_refused) {
 }
 
 TEST(a_mistake_gives_file_line_and_nearest_name) {
-    check_problem("port 1\n\nmaxmemroy 1gb",
-                  "main.conf, line 3: unknown setting 'maxmemroy'; the nearest name is 'maxmemory'");
+    check_problem(
+        "port 1\n\nmaxmemroy 1gb",
+        "main.conf, line 3: unknown setting 'maxmemroy'; the nearest name is 'maxmemory'");
     check_problem("port 70000", "line 1: port: argument must be between 0 and 65535");
     check_problem("port", "port: needs a value");
     check_problem("bind 127.0.0.1 # local", "a comment needs a line of its own");
@@ -133,7 +134,8 @@ TEST(includes_are_read_in_place_and_patterns_in_order) {
     CHECK_EQUAL(mkdir("a[1]", 0700), 0);
     PUT_FILE("a[1]/2.conf", "hz 22");
     PUT_FILE("a[1]/1.conf", "hz 21\nport 21\ntimeout 21");
-    CHECK_TEXT(LOAD_TEXT(loaded, "port 1\ndir a[1]\nINCLUDE *.conf\ninclude none/*\ntimeout 1"), "");
+    CHECK_TEXT(LOAD_TEXT(loaded, "port 1\ndir a[1]\nINCLUDE *.conf\ninclude none/*\ntimeout 1"),
+               "");
     CHECK_EQUAL(loaded->settings.hz, 22);
     CHECK_EQUAL(loaded->settings.port, 21);
     CHECK_EQUAL(loaded->settings.timeout_seconds, 1);

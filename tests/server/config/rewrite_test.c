@@ -91,10 +91,15 @@ static const Choices choices[] = {
 };
 
 TEST(a_rewritten_file_reads_back_whatever_is_included_and_changed) {
-    const char *lines[] = {"hz 3\n",          "save 7 8\n",         "include extra.conf\n",
-                           "requirepass x\n", "# note\n",           "replica-read-only no\n",
-                           "bind ::1\n",      "client-output-buffer-limit normal 9 9 9\n"};
-    Random random = random_seeded(1);
+    const char *lines[] = {"hz 3\n",
+                           "save 7 8\n",
+                           "include extra.conf\n",
+                           "requirepass x\n",
+                           "# note\n",
+                           "replica-read-only no\n",
+                           "bind ::1\n",
+                           "client-output-buffer-limit normal 9 9 9\n"};
+    Random random = {1};
     for (int round = 0; round < 30; round++) {
         Loaded *loaded = loaded_create();
         PUT_FILE("extra.conf", "hz 4\nsave 9 9\nmaxmemory 5\nrequirepass y");
