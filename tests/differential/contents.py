@@ -1,0 +1,35 @@
+"""Compares all the data of two servers."""
+
+from connection import Connection, Failure
+from steps import Step, parse_step
+
+DATABASES = 16
+
+# How to read a key of each type. KEY stands for its name.
+READERS = {
+    b"string": ["GET KEY"],
+    b"hash": ["@pairs HGETALL KEY"],
+    b"list": ["LRANGE KEY 0 -1"],
+    b"set": ["@unordered SMEMBERS KEY"],
+    b"zset": ["ZRANGE KEY 0 -1 WITHSCORES"],
+    b"stream": ["XRANGE KEY - +"],
+}
+ANY_TYPE = ["TYPE KEY", "@within=60000 PEXPIRETIME KEY"]
+
+
+def compare_contents(larder: Connection, redis: Connection) -> None:
+    for number in range(DATABASES):
+        for connection in (larder, redis):
+            connection.require(b"SELECT", b"%d" % number)
+        _compare(larder, redis, number, parse_step("@unordered KEYS *"))
+        for key in redis.require(b"KEYS", b"*").members:
+            for line in ANY_TYPE + READERS[redis.require(b"TYPE", key.text).text]:
+                step = parse_step(line)
+                step.words = [key.text if word == b"KEY" else word for word in step.words]
+                _compare(larder, redis, number, step)
+
+
+def _compare(larder: Connection, redis: Connection, database: int, step: Step) -> None:
+    ours, theirs = larder.require(*step.words), redis.require(*step.words)
+    if not step.agree(ours, theirs):
+        raise Failure(f"final data of database {database}: {step}\nredis  {theirs}\nlarder {ours}")
