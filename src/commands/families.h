@@ -13,6 +13,13 @@ extern const CommandFamily expire_family;
 extern const CommandFamily object_family;
 extern const CommandFamily database_family;
 extern const CommandFamily config_family;
+extern const CommandFamily connection_family;
+extern const CommandFamily transaction_family;
+extern const CommandFamily process_family;
+extern const CommandFamily client_family;
+extern const CommandFamily command_family;
+extern const CommandFamily info_family;
+extern const CommandFamily memory_family;
 
 /* All of them, ending with NULL. */
 extern const CommandFamily *const command_families[];

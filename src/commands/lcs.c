@@ -191,7 +191,7 @@ static void lcs(Call *call) {
 
 static const Command commands[] = {
     {"lcs", lcs, .arity = -3, .flags = CMD_READONLY,
-     .keys = {{KEY_RO | KEY_ACCESS, .first = 1, .last = 2, .step = 1}}, .since = "7.0.0",
+     .keys = {KEY_RANGE(1, 2, 1, KEY_RO | KEY_ACCESS)}, .since = "7.0.0",
      .syntax = "key1 key2 [LEN] [IDX] [MINMATCHLEN min-match-len] [WITHMATCHLEN]",
      .summary = "Find the longest subsequence that two strings share."},
     {0},

@@ -108,6 +108,12 @@ size_t output_peek(const Output *output, struct iovec *pieces, size_t capacity) 
     return count;
 }
 
+size_t output_chunk_count(const Output *output) {
+    size_t count = 0;
+    for (const Chunk *chunk = output->first; chunk; chunk = chunk->next) count++;
+    return count;
+}
+
 void output_consume(Output *output, size_t count) {
     output->usual_length = output->length;
     output->length -= count;

@@ -52,6 +52,8 @@ void output_splice(Output *output, Output *source);
 /* Describes the first waiting bytes in up to `capacity` pieces, and returns how many it used. */
 size_t output_peek(const Output *output, struct iovec *pieces, size_t capacity);
 
+size_t output_chunk_count(const Output *output);
+
 /* Drops the first `count` waiting bytes. */
 void output_consume(Output *output, size_t count);
 

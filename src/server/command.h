@@ -28,13 +28,30 @@ typedef enum {
     CMD_UNQUEUED = 1 << 15, /* not shown: runs at once inside MULTI */
 } CommandFlag;
 
-/* The access-control categories that do not follow from the flags. */
+/* The access-control categories, in the order in which they are shown. A row leaves out those that
+ * follow from its flags: read, write, pubsub, admin (with dangerous), fast, slow and blocking. */
 typedef enum {
     ACL_KEYSPACE = 1 << 0,
-    ACL_STRING = 1 << 1,
-    ACL_CONNECTION = 1 << 2,
-    ACL_TRANSACTION = 1 << 3,
-    ACL_DANGEROUS = 1 << 4,
+    ACL_READ = 1 << 1,
+    ACL_WRITE = 1 << 2,
+    ACL_SET = 1 << 3,
+    ACL_SORTEDSET = 1 << 4,
+    ACL_LIST = 1 << 5,
+    ACL_HASH = 1 << 6,
+    ACL_STRING = 1 << 7,
+    ACL_BITMAP = 1 << 8,
+    ACL_HYPERLOGLOG = 1 << 9,
+    ACL_GEO = 1 << 10,
+    ACL_STREAM = 1 << 11,
+    ACL_PUBSUB = 1 << 12,
+    ACL_ADMIN = 1 << 13,
+    ACL_FAST = 1 << 14,
+    ACL_SLOW = 1 << 15,
+    ACL_BLOCKING = 1 << 16,
+    ACL_DANGEROUS = 1 << 17,
+    ACL_CONNECTION = 1 << 18,
+    ACL_TRANSACTION = 1 << 19,
+    ACL_SCRIPTING = 1 << 20,
 } AclCategory;
 
 /* What a command does with a key: one of the first four, and any of the others. */
@@ -50,20 +67,49 @@ typedef enum {
     KEY_VARIABLE_FLAGS = 1 << 8, /* the options decide; the flags are the most that it may do */
 } KeyFlag;
 
-/* A run of arguments that are keys. A negative `last` counts from the end: -1 is the last. */
+typedef enum {
+    KEY_RUN_PLAIN,   /* from `first` to `last`, every `step` */
+    KEY_RUN_COUNTED, /* the argument at `anchor` says how many keys follow it */
+    KEY_RUN_KEYWORD, /* one key after `keyword`, which is sought from `anchor` on */
+    KEY_RUN_UNKNOWN, /* only the row's `find_keys` can tell */
+} KeyRunKind;
+
+/* A run of arguments that are keys. Write one with the macros below. */
 typedef struct {
-    uint16_t flags;
-    int8_t first; /* 0 if the run is unused */
-    int8_t last;
+    uint16_t flags; /* KeyFlag; 0 if the run is unused */
+    int8_t first;   /* 0 unless the run is plain */
+    int8_t last;    /* if negative, it counts from the end: -1 is the last argument */
     int8_t step;
+    int8_t anchor;
+    uint8_t kind; /* KeyRunKind */
+    const char *keyword;
 } KeyRun;
 
-#define KEY_AT(index, flags)                                                                       \
-    { (flags), (index), (index), 1 }
-#define KEYS_FROM(index, flags)                                                                    \
-    { (flags), (index), -1, 1 }
+#define KEY_RANGE(from, to, every, use)                                                            \
+    { .flags = (use), .first = (from), .last = (to), .step = (every) }
+#define KEY_AT(index, use) KEY_RANGE(index, index, 1, use)
+#define KEYS_FROM(index, use) KEY_RANGE(index, -1, 1, use)
+#define KEYS_BUT_LAST_FROM(index, use) KEY_RANGE(index, -2, 1, use)
+#define KEYS_COUNTED_AT(index, use)                                                                \
+    { .flags = (use), .kind = KEY_RUN_COUNTED, .anchor = (index) }
+#define KEY_AFTER(word, from, use)                                                                 \
+    { .flags = (use), .kind = KEY_RUN_KEYWORD, .anchor = (from), .keyword = (word) }
+#define KEYS_UNKNOWN(use)                                                                          \
+    { .flags = (use), .kind = KEY_RUN_UNKNOWN }
 
-enum { COMMAND_KEY_RUNS_MAX = 2 };
+enum { COMMAND_KEY_RUNS_MAX = 3 };
+
+/* Where one run's keys are in one request: `count` arguments, `step` apart. */
+typedef struct {
+    size_t first;
+    size_t count;
+    size_t step;
+    uint16_t flags; /* KeyFlag */
+} KeySpan;
+
+/* Corrects the spans, one for each run, for a request whose options decide where its keys are or
+ * what it does with them. An unknown run's span arrives empty. See request_keys.h. */
+typedef void KeyFinder(const Slice *args, size_t count, KeySpan *spans);
 
 typedef struct Command {
     const char *name;        /* lower case; a subcommand's is "parent|name"; NULL ends a table */
@@ -72,7 +118,9 @@ typedef struct Command {
     uint32_t flags;          /* CommandFlag */
     uint32_t categories;     /* AclCategory, beyond the family's */
     KeyRun keys[COMMAND_KEY_RUNS_MAX];
-    /* The arguments as a manual writes them: "key value [NX|XX] [EX seconds]", "key [key ...]". */
+    KeyFinder *find_keys; /* only for a row with an unknown run or KEY_VARIABLE_FLAGS */
+    /* The arguments as a manual writes them: "key value [NX|XX] [EX seconds]", "key [key ...]",
+     * "key <LEFT|RIGHT>". commands/syntax.h has the grammar. */
     const char *syntax;
     const char *summary;
     const char *since; /* the Redis version that introduced it */
@@ -83,15 +131,22 @@ typedef struct Command {
 /* The rows of one file. */
 typedef struct {
     const char *group;   /* as COMMAND DOCS gives it: "string", "generic", "server" ... */
-    uint32_t categories; /* AclCategory, for every row */
+    uint32_t categories; /* AclCategory, for every row that has a handler */
     const Command *commands;
 } CommandFamily;
+
+/* How many rows come before the one that ends a table. */
+static inline size_t command_table_length(const Command *table) {
+    size_t length = 0;
+    while (table[length].name) length++;
+    return length;
+}
 
 static inline bool command_accepts_count(const Command *command, size_t count) {
     return command->arity < 0 ? count >= (size_t)-command->arity : count == (size_t)command->arity;
 }
 
-/* The index of a run's last key in a request of `count` words. */
+/* The index of a plain run's last key in a request of `count` words. */
 static inline size_t key_run_last(KeyRun run, size_t count) {
     return run.last < 0 ? count - (size_t)-run.last : (size_t)run.last;
 }

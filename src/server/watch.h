@@ -8,6 +8,8 @@ typedef struct Watches Watches;
 
 /* The records are charged to `heap`. */
 Watches *watches_create(Heap *heap, const HashSeed *seed);
+
+/* Every transaction must have been cleared. */
 void watches_destroy(Watches *watches);
 
 /* Watching a key twice is the same as once. */
@@ -19,7 +21,7 @@ void watches_clear(Watches *watches, Transaction *transaction);
 /* Whether any watched key has changed. A key that has passed its deadline since WATCH has. */
 bool watches_disturbed(Watches *watches, Transaction *transaction);
 
-/* How many keys are watched, by anyone. */
+/* How many different names are watched, by anyone in any database. */
 size_t watches_key_count(const Watches *watches);
 
 /* The store's news; see StoreObserver. */

@@ -1,0 +1,277 @@
+/* CLIENT: a connection's own labels and modes, and the listing and closing of others. */
+#include "base/number.h"
+#include "commands/client_label.h"
+#include "commands/client_line.h"
+#include "commands/families.h"
+#include "server/server.h"
+
+/* ---- This connection ---- */
+
+static void id(Call *call) {
+    reply_integer(call->reply, (int64_t)call->client->id);
+}
+
+static void setname(Call *call) {
+    if (!client_label_check_name(call, call->args[2])) return;
+    if (client_label_set(call, &call->client->name, call->args[2])) reply_ok(call->reply);
+}
+
+static void getname(Call *call) {
+    if (call->client->name) {
+        reply_text(call->reply, call->client->name);
+    } else {
+        reply_null(call->reply);
+    }
+}
+
+static void setinfo(Call *call) {
+    Slice attribute = call->args[2];
+    char **label = NULL;
+    if (slice_is(attribute, "lib-name")) label = &call->client->library_name;
+    if (slice_is(attribute, "lib-ver")) label = &call->client->library_version;
+    if (!label) {
+        reply_error(call->reply, "ERR Unrecognized option '%.*s'", SLICE_SHOWN(attribute, 1024));
+        return;
+    }
+    if (!client_label_check(call, attribute, call->args[3])) return;
+    if (client_label_set(call, label, call->args[3])) reply_ok(call->reply);
+}
+
+static void set_reply_mode(Call *call) {
+    Client *client = call->client;
+    if (slice_is(call->args[2], "on")) {
+        client->reply_mode = REPLIES_ON;
+    } else if (slice_is(call->args[2], "off")) {
+        client->reply_mode = REPLIES_OFF;
+    } else if (slice_is(call->args[2], "skip")) {
+        if (client->reply_mode != REPLIES_OFF) client->reply_mode = REPLIES_SKIP_NEXT;
+    } else {
+        call_fail_syntax(call);
+        return;
+    }
+    reply_ok(call->reply); /* dispatch drops it unless replies are now on */
+}
+
+/* Reads an argument that must be one of two words. */
+static bool parse_switch(Call *call, Slice word, const char *yes, const char *no, bool *value) {
+    if (!slice_is(word, yes) && !slice_is(word, no)) {
+        call_fail_syntax(call);
+        return false;
+    }
+    *value = slice_is(word, yes);
+    return true;
+}
+
+static void no_touch(Call *call) {
+    if (!parse_switch(call, call->args[2], "on", "off", &call->client->no_touch)) return;
+    reply_ok(call->reply);
+}
+
+/* ---- Choosing clients ---- */
+
+/* A client must pass every test. All zeros matches any client. */
+typedef struct {
+    int64_t id;
+    int64_t least_age_seconds;
+    const Slice *peer_address;
+    const Slice *own_address;
+    const Client *spared;
+    bool other_type; /* every client is of type "normal", and another was asked for */
+} Filter;
+
+static bool address_fits(const Slice *wanted, AddressText address) {
+    return slice_equal(*wanted, slice_of(address.text));
+}
+
+static bool filter_matches(const Filter *filter, const Client *client) {
+    if (filter->other_type || client == filter->spared) return false;
+    if (filter->id && (uint64_t)filter->id != client->id) return false;
+    if (client_age_seconds(client) < filter->least_age_seconds) return false;
+    if (filter->peer_address && !address_fits(filter->peer_address, client_peer_address(client))) {
+        return false;
+    }
+    return !filter->own_address || address_fits(filter->own_address, client_own_address(client));
+}
+
+static bool parse_type(Call *call, Slice type, Filter *filter) {
+    filter->other_type = slice_is(type, "master") || slice_is(type, "replica") ||
+                         slice_is(type, "slave") || slice_is(type, "pubsub");
+    if (filter->other_type || slice_is(type, "normal")) return true;
+    reply_error(call->reply, "ERR Unknown client type '%.*s'", SLICE_SHOWN(type, 1024));
+    return false;
+}
+
+static bool parse_id(Call *call, Slice text, Filter *filter) {
+    if (number_parse_integer(text, &filter->id) && filter->id > 0) return true;
+    reply_error(call->reply, "ERR client-id should be greater than 0");
+    return false;
+}
+
+static bool parse_age(Call *call, Slice text, Filter *filter) {
+    if (!number_parse_integer(text, &filter->least_age_seconds)) {
+        reply_error(call->reply, "ERR maxage is not an integer or out of range");
+        return false;
+    }
+    if (filter->least_age_seconds > 0) return true;
+    reply_error(call->reply, "ERR maxage should be greater than 0");
+    return false;
+}
+
+static bool parse_user(Call *call, Slice user) {
+    if (slice_equal(user, SLICE("default"))) return true;
+    reply_error(call->reply, "ERR No such user '%.*s'", SLICE_SHOWN(user, 1024));
+    return false;
+}
+
+static bool parse_criterion(Call *call, Slice name, const Slice *value, Filter *filter) {
+    if (slice_is(name, "id")) return parse_id(call, *value, filter);
+    if (slice_is(name, "type")) return parse_type(call, *value, filter);
+    if (slice_is(name, "maxage")) return parse_age(call, *value, filter);
+    if (slice_is(name, "user")) return parse_user(call, *value);
+    if (slice_is(name, "addr")) {
+        filter->peer_address = value;
+    } else if (slice_is(name, "laddr")) {
+        filter->own_address = value;
+    } else if (slice_is(name, "skipme")) {
+        bool skip;
+        if (!parse_switch(call, *value, "yes", "no", &skip)) return false;
+        filter->spared = skip ? call->client : NULL;
+    } else {
+        call_fail_syntax(call);
+        return false;
+    }
+    return true;
+}
+
+/* ---- Listing ---- */
+
+static void append_matching(Buffer *text, Server *server, const Filter *filter) {
+    RING_FOR_EACH (link, &server->clients) {
+        const Client *client = OWNER_OF(link, Client, link);
+        if (filter_matches(filter, client)) client_line_append(text, client);
+    }
+}
+
+static bool append_by_id(Call *call, Buffer *text) {
+    for (size_t i = 3; i < call->count; i++) {
+        Filter filter = {0};
+        if (!number_parse_integer(call->args[i], &filter.id)) {
+            reply_error(call->reply, "ERR Invalid client ID");
+            return false;
+        }
+        if (filter.id > 0) append_matching(text, call->server, &filter);
+    }
+    return true;
+}
+
+static bool append_listing(Call *call, Buffer *text) {
+    if (call->count > 3 && slice_is(call->args[2], "id")) return append_by_id(call, text);
+
+    Filter filter = {0};
+    if (call->count == 4 && slice_is(call->args[2], "type")) {
+        if (!parse_type(call, call->args[3], &filter)) return false;
+    } else if (call->count != 2) {
+        call_fail_syntax(call);
+        return false;
+    }
+    append_matching(text, call->server, &filter);
+    return true;
+}
+
+static void list(Call *call) {
+    Buffer text = {.heap = &call->server->buffers};
+    if (append_listing(call, &text)) reply_verbatim(call->reply, buffer_slice(&text));
+    buffer_release(&text);
+}
+
+static void info(Call *call) {
+    Buffer text = {.heap = &call->server->buffers};
+    client_line_append(&text, call->client);
+    reply_verbatim(call->reply, buffer_slice(&text));
+    buffer_release(&text);
+}
+
+/* ---- Closing ---- */
+
+static int64_t close_matching(Call *call, const Filter *filter) {
+    int64_t closed = 0;
+    RING_FOR_EACH (link, &call->server->clients) {
+        Client *client = OWNER_OF(link, Client, link);
+        if (!filter_matches(filter, client)) continue;
+        if (client == call->client) {
+            client_close_after_reply(client);
+        } else {
+            client_close(client);
+        }
+        closed++;
+    }
+    return closed;
+}
+
+static void kill_by_address(Call *call) {
+    if (close_matching(call, &(Filter){.peer_address = &call->args[2]})) {
+        reply_ok(call->reply);
+    } else {
+        reply_error(call->reply, "ERR No such client");
+    }
+}
+
+static void kill_clients(Call *call) {
+    if (call->count == 3) {
+        kill_by_address(call);
+        return;
+    }
+    Filter filter = {.spared = call->client};
+    for (size_t i = 2; i < call->count; i += 2) {
+        if (i + 1 == call->count) {
+            call_fail_syntax(call);
+            return;
+        }
+        if (!parse_criterion(call, call->args[i], &call->args[i + 1], &filter)) return;
+    }
+    reply_integer(call->reply, close_matching(call, &filter));
+}
+
+enum { SESSION = CMD_NOSCRIPT | CMD_LOADING | CMD_STALE };
+
+#define TO_ALL_NODES "request_policy:all_nodes response_policy:all_succeeded"
+#define TYPE_FILTER "TYPE <NORMAL|MASTER|REPLICA|PUBSUB>"
+
+static const Command subcommands[] = {
+    {"client|id", id, .arity = 2, .flags = SESSION, .since = "5.0.0",
+     .summary = "Give this connection's number, which no other connection will have."},
+    {"client|setname", setname, .arity = 3, .flags = SESSION, .syntax = "connection-name",
+     .since = "2.6.9", .tips = TO_ALL_NODES,
+     .summary = "Name this connection. An empty name removes it."},
+    {"client|getname", getname, .arity = 2, .flags = SESSION, .since = "2.6.9",
+     .summary = "Give this connection's name, or null if it has none."},
+    {"client|setinfo", setinfo, .arity = 4, .flags = SESSION,
+     .syntax = "<LIB-NAME libname|LIB-VER libver>", .since = "7.2.0", .tips = TO_ALL_NODES,
+     .summary = "Record which client library this connection uses."},
+    {"client|list", list, .arity = -2, .flags = SESSION | CMD_ADMIN,
+     .syntax = "[" TYPE_FILTER "] [ID client-id [client-id ...]]", .since = "2.4.0",
+     .tips = "nondeterministic_output", .summary = "Describe the connections, one on each line."},
+    {"client|info", info, .arity = 2, .flags = SESSION, .since = "6.2.0",
+     .tips = "nondeterministic_output", .summary = "Give this connection's line of CLIENT LIST."},
+    {"client|kill", kill_clients, .arity = -3, .flags = SESSION | CMD_ADMIN,
+     .syntax = "<ip:port|[ID client-id] [" TYPE_FILTER "] [USER username] [ADDR ip:port] "
+               "[LADDR ip:port] [SKIPME <YES|NO>] [MAXAGE maxage]>",
+     .since = "2.4.0",
+     .summary = "Close the connection from one address, or all that pass every filter."},
+    {"client|reply", set_reply_mode, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF|SKIP>",
+     .since = "3.2.0", .summary = "Turn this connection's replies on or off, or skip the next."},
+    {"client|no-touch", no_touch, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF>",
+     .since = "7.2.0",
+     .summary = "Keep this connection's commands, except TOUCH, from counting as uses of a key."},
+    {"client|help", call_help, .arity = 2, .flags = CMD_LOADING | CMD_STALE, .since = "5.0.0",
+     .summary = "List these subcommands."},
+    {0},
+};
+
+static const Command commands[] = {
+    {"client", NULL, .arity = -2, .since = "2.4.0", .subcommands = subcommands,
+     .summary = "Inspect and manage connections."},
+    {0},
+};
+
+const CommandFamily client_family = {"connection", ACL_CONNECTION, commands};

@@ -1,0 +1,271 @@
+#include "commands/info_sections.h"
+
+#include "base/version.h"
+#include "server/client.h"
+#include "server/watch.h"
+
+#include <event2/event.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <sys/resource.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+/* ---- Fields ---- */
+
+/* A line break in a path would start a field of its own, so it is shown as a space. */
+static void put_text(Info *info, const char *name, const char *text) {
+    buffer_printf(&info->text, "%s:", name);
+    for (; *text; text++) buffer_append_byte(&info->text, strchr("\r\n", *text) ? ' ' : *text);
+    buffer_append(&info->text, SLICE("\r\n"));
+}
+
+static void put_count(Info *info, const char *name, uint64_t count) {
+    buffer_printf(&info->text, "%s:%" PRIu64 "\r\n", name, count);
+}
+
+static void put_integer(Info *info, const char *name, int64_t value) {
+    buffer_printf(&info->text, "%s:%" PRId64 "\r\n", name, value);
+}
+
+static void put_decimal(Info *info, const char *name, double value) {
+    buffer_printf(&info->text, "%s:%.2f\r\n", name, value);
+}
+
+static void put_percent(Info *info, const char *name, double percent) {
+    buffer_printf(&info->text, "%s:%.2f%%\r\n", name, percent);
+}
+
+static void put_seconds(Info *info, const char *name, struct timeval time) {
+    buffer_printf(&info->text, "%s:%ld.%06ld\r\n", name, (long)time.tv_sec, (long)time.tv_usec);
+}
+
+/* Two fields: the bytes, and `name`_human in the largest unit that fits. */
+static void put_size(Info *info, const char *name, uint64_t bytes) {
+    put_count(info, name, bytes);
+    const char *unit = "BKMGTP";
+    double amount = (double)bytes;
+    for (; amount >= 1024 && unit[1]; unit++) amount /= 1024;
+    buffer_printf(&info->text, "%s_human:%.*f%c\r\n", name, *unit == 'B' ? 0 : 2, amount, *unit);
+}
+
+static void put_excess(Info *info, const char *name, Excess excess) {
+    buffer_printf(&info->text, "%s_ratio:%.2f\r\n%s_bytes:%" PRId64 "\r\n", name, excess.ratio,
+                  name, excess.bytes);
+}
+
+/* ---- Sections ---- */
+
+static int64_t uptime_us(const Server *server) {
+    return server->clock->steady_us(server->clock) - server->started_us;
+}
+
+static void put_system(Info *info) {
+    struct utsname system;
+    if (uname(&system) != 0) return;
+    buffer_printf(&info->text, "os:%s %s %s\r\n", system.sysname, system.release, system.machine);
+}
+
+static void put_executable(Info *info) {
+    char path[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", path, sizeof path - 1) > 0) put_text(info, "executable", path);
+}
+
+static void write_server(Info *info) {
+    const Server *server = info->server;
+    int64_t uptime_seconds = uptime_us(server) / 1000000;
+    put_text(info, "redis_version", LARDER_REDIS_VERSION);
+    put_text(info, "larder_version", LARDER_VERSION);
+    put_text(info, "redis_mode", "standalone");
+    put_system(info);
+    put_count(info, "arch_bits", sizeof(void *) * CHAR_BIT);
+    put_text(info, "multiplexing_api", event_base_get_method(server->loop));
+    put_integer(info, "process_id", getpid());
+    put_text(info, "process_supervised", "no");
+    put_text(info, "run_id", server->run_id);
+    put_integer(info, "tcp_port", server->settings->port);
+    put_integer(info, "server_time_usec", server->clock->wall_us(server->clock));
+    put_integer(info, "uptime_in_seconds", uptime_seconds);
+    put_integer(info, "uptime_in_days", uptime_seconds / (24 * 60 * 60));
+    put_integer(info, "hz", server->settings->hz);
+    put_integer(info, "configured_hz", server->settings->hz);
+    put_count(info, "lru_clock", stamp_lru_clock(&server->store->stamps));
+    put_executable(info);
+    put_text(info, "config_file", server->settings->config_file);
+    put_count(info, "io_threads_active", 0);
+}
+
+static void write_clients(Info *info) {
+    const Server *server = info->server;
+    size_t waiting = 0, watching = 0, largest_input = 0, largest_output = 0;
+    RING_FOR_EACH (link, &server->clients) {
+        const Client *client = OWNER_OF(link, Client, link);
+        size_t output = client->reply.output.length;
+        waiting += client->state == CLIENT_WAITING;
+        watching += !ring_is_alone(&client->transaction.watches);
+        if (client->input.capacity > largest_input) largest_input = client->input.capacity;
+        if (output > largest_output) largest_output = output;
+    }
+    put_count(info, "connected_clients", server->client_count);
+    put_count(info, "cluster_connections", 0);
+    put_integer(info, "maxclients", server->settings->maxclients);
+    put_count(info, "client_recent_max_input_buffer", largest_input);
+    put_count(info, "client_recent_max_output_buffer", largest_output);
+    put_count(info, "blocked_clients", waiting);
+    put_count(info, "tracking_clients", 0);
+    put_count(info, "pubsub_clients", 0);
+    put_count(info, "watching_clients", watching);
+    put_count(info, "total_watched_keys", watches_key_count(server->watches));
+}
+
+static void write_memory(Info *info) {
+    const Store *store = info->server->store;
+    const MemoryUse *use = &info->memory;
+    HeapReport report = heap_report();
+    MemoryWaste waste = memory_waste(use, &report);
+    put_size(info, "used_memory", use->used);
+    put_size(info, "used_memory_rss", report.process_resident);
+    put_size(info, "used_memory_peak", use->peak);
+    put_percent(info, "used_memory_peak_perc", use->peak_percent);
+    put_count(info, "used_memory_overhead", use->overhead);
+    put_count(info, "used_memory_startup", use->startup);
+    put_count(info, "used_memory_dataset", use->dataset);
+    put_percent(info, "used_memory_dataset_perc", use->dataset_percent);
+    put_count(info, "allocator_allocated", report.allocated);
+    put_count(info, "allocator_active", report.active);
+    put_count(info, "allocator_resident", report.resident);
+    put_size(info, "total_system_memory",
+             (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE));
+    put_size(info, "used_memory_lua", 0);
+    put_size(info, "maxmemory", store->settings.maxmemory);
+    put_text(info, "maxmemory_policy", store->settings.policy->name);
+    put_excess(info, "allocator_frag", waste.fragmentation);
+    put_excess(info, "allocator_rss", waste.retention);
+    put_excess(info, "rss_overhead", waste.outside);
+    put_excess(info, "mem_fragmentation", waste.total);
+    put_count(info, "mem_not_counted_for_evict", use->client_buffers);
+    put_count(info, "mem_replication_backlog", 0);
+    put_count(info, "mem_clients_slaves", 0);
+    put_count(info, "mem_clients_normal", use->client_buffers);
+    put_count(info, "mem_aof_buffer", 0);
+    put_text(info, "mem_allocator", report.allocator);
+    put_count(info, "active_defrag_running", 0);
+    put_count(info, "lazyfree_pending_objects", store->garbage_keys);
+    put_count(info, "lazyfreed_objects", store->stats.background_frees);
+}
+
+/* These are the values of a server that has never saved, whose "last save" is its start. */
+static void write_persistence(Info *info) {
+    const Server *server = info->server;
+    int64_t started_us = server->started_us + server->store->steady_to_wall_us;
+    put_count(info, "loading", 0);
+    put_count(info, "async_loading", 0);
+    put_count(info, "rdb_changes_since_last_save", server->store->changes);
+    put_count(info, "rdb_bgsave_in_progress", 0);
+    put_integer(info, "rdb_last_save_time", started_us / 1000000);
+    put_text(info, "rdb_last_bgsave_status", "ok");
+    put_integer(info, "rdb_last_bgsave_time_sec", -1);
+    put_integer(info, "rdb_current_bgsave_time_sec", -1);
+    put_count(info, "rdb_saves", 0);
+    put_count(info, "aof_enabled", 0);
+    put_count(info, "aof_rewrite_in_progress", 0);
+    put_count(info, "aof_rewrite_scheduled", 0);
+    put_integer(info, "aof_last_rewrite_time_sec", -1);
+    put_integer(info, "aof_current_rewrite_time_sec", -1);
+    put_text(info, "aof_last_bgrewrite_status", "ok");
+    put_count(info, "aof_rewrites", 0);
+    put_text(info, "aof_last_write_status", "ok");
+}
+
+static void write_stats(Info *info) {
+    const Stats *stats = &info->server->stats;
+    const StoreStats *keyspace = &info->server->store->stats;
+    put_count(info, "total_connections_received", stats->connections);
+    put_count(info, "total_commands_processed", stats->commands);
+    put_count(info, "instantaneous_ops_per_sec", (uint64_t)rate_per_second(&stats->command_rate));
+    put_count(info, "total_net_input_bytes", stats->bytes_in);
+    put_count(info, "total_net_output_bytes", stats->bytes_out);
+    put_decimal(info, "instantaneous_input_kbps", rate_per_second(&stats->input_rate) / 1024);
+    put_decimal(info, "instantaneous_output_kbps", rate_per_second(&stats->output_rate) / 1024);
+    put_count(info, "rejected_connections", stats->rejected_connections);
+    put_count(info, "sync_full", 0);
+    put_count(info, "sync_partial_ok", 0);
+    put_count(info, "sync_partial_err", 0);
+    put_count(info, "expired_keys", keyspace->expired_keys);
+    put_count(info, "expired_time_cap_reached_count", keyspace->expiry_slices_spent);
+    put_count(info, "expire_cycle_cpu_milliseconds", keyspace->expiry_us / 1000);
+    put_count(info, "evicted_keys", keyspace->evicted_keys);
+    put_count(info, "evicted_clients", 0);
+    put_count(info, "keyspace_hits", keyspace->hits);
+    put_count(info, "keyspace_misses", keyspace->misses);
+    put_count(info, "pubsub_channels", 0);
+    put_count(info, "pubsub_patterns", 0);
+    put_count(info, "latest_fork_usec", 0);
+    put_count(info, "total_forks", 0);
+    put_count(info, "total_error_replies", stats->error_replies);
+    put_count(info, "total_reads_processed", stats->reads);
+    put_count(info, "total_writes_processed", stats->writes);
+    put_count(info, "client_query_buffer_limit_disconnections", stats->input_limit_disconnections);
+    put_count(info, "client_output_buffer_limit_disconnections",
+              stats->output_limit_disconnections);
+    put_count(info, "eventloop_cycles", stats->loop_turns);
+    put_count(info, "acl_access_denied_auth", stats->failed_auths);
+}
+
+/* The data's history begins with the process, so the run's name serves for that too. */
+static void write_replication(Info *info) {
+    put_text(info, "role", "master");
+    put_count(info, "connected_slaves", 0);
+    put_text(info, "master_failover_state", "no-failover");
+    put_text(info, "master_replid", info->server->run_id);
+    put_count(info, "master_repl_offset", 0);
+    put_count(info, "repl_backlog_active", 0);
+}
+
+static void put_processor_time(Info *info, int who, const char *system_name,
+                               const char *user_name) {
+    struct rusage usage;
+    if (getrusage(who, &usage) != 0) return;
+    put_seconds(info, system_name, usage.ru_stime);
+    put_seconds(info, user_name, usage.ru_utime);
+}
+
+static void write_cpu(Info *info) {
+    put_processor_time(info, RUSAGE_SELF, "used_cpu_sys", "used_cpu_user");
+    put_processor_time(info, RUSAGE_CHILDREN, "used_cpu_sys_children", "used_cpu_user_children");
+    put_processor_time(info, RUSAGE_THREAD, "used_cpu_sys_main_thread",
+                       "used_cpu_user_main_thread");
+}
+
+/* A line for each loaded module, and there are none. */
+static void write_modules(Info *info) {
+    (void)info;
+}
+
+static void write_cluster(Info *info) {
+    put_count(info, "cluster_enabled", 0);
+}
+
+static void write_keyspace(Info *info) {
+    const Store *store = info->server->store;
+    for (int number = 0; number < store->db_count; number++) {
+        const Db *db = &store->dbs[number];
+        if (!db_key_count(db)) continue;
+        buffer_printf(&info->text, "db%d:keys=%zu,expires=%zu,avg_ttl=%" PRId64 ",subexpiry=0\r\n",
+                      number, db_key_count(db), db_volatile_count(db), db_average_ttl_ms(db));
+    }
+}
+
+const InfoSection info_sections[] = {
+    {"Server", .write = write_server},
+    {"Clients", .write = write_clients},
+    {"Memory", .write = write_memory},
+    {"Persistence", .write = write_persistence},
+    {"Stats", .write = write_stats},
+    {"Replication", .write = write_replication},
+    {"CPU", .write = write_cpu},
+    {"Modules", .write = write_modules},
+    {"Cluster", .write = write_cluster},
+    {"Keyspace", .write = write_keyspace},
+    {0},
+};
