@@ -101,14 +101,11 @@ static void config_set(Call *call) {
         return;
     }
     size_t count = (call->count - FIRST_OPERAND) / 2;
-    Buffer changes = {.heap = &call->client->buffers};
+    SettingChange *changes = heap_alloc(&call->client->buffers, count * sizeof *changes);
     size_t read = 0;
-    while (read < count &&
-           read_change(call, read, buffer_extend(&changes, sizeof(SettingChange)))) {
-        read++;
-    }
-    if (read == count) make_changes(call, (const void *)changes.data, count);
-    buffer_release(&changes);
+    while (read < count && read_change(call, read, &changes[read])) read++;
+    if (read == count) make_changes(call, changes, count);
+    heap_free(&call->client->buffers, changes, count * sizeof *changes);
 }
 
 static void config_resetstat(Call *call) {
