@@ -70,15 +70,22 @@ static bool obey(Loader *loader, const Directive *directive) {
     return include(loader, directive_value(directive));
 }
 
+static bool obey_line(Loader *loader, Slice line) {
+    if (!config_text_is_utf8(line)) {
+        /* A password in an unknown code page would not be the one that clients send. */
+        return problem_set(loader->problem, "the line is not UTF-8; save the file as UTF-8, or "
+                                            "write such bytes as \\xHH in double quotes");
+    }
+    Directive directive = {.bytes.heap = loader->settings->heap};
+    bool obeyed = directive_add_line(&directive, line, loader->problem) && obey(loader, &directive);
+    directive_release(&directive);
+    return obeyed;
+}
+
 static bool load_lines(Loader *loader, const char *path, Slice text) {
     for (size_t number = 1; text.length; number++) {
         Slice content = config_text_content(config_text_next_line(&text));
-        if (!content.length) continue;
-        Directive directive = {.bytes.heap = loader->settings->heap};
-        bool obeyed =
-            directive_add_line(&directive, content, loader->problem) && obey(loader, &directive);
-        directive_release(&directive);
-        if (obeyed) continue;
+        if (!content.length || obey_line(loader, content)) continue;
         if (loader->located) return false;
         loader->located = true;
         return problem_set(loader->problem, "%s, line %zu: %s", path, number,

@@ -95,3 +95,14 @@ Slice config_text_content(Slice line) {
     while (line.length && is_blank(line.data[line.length - 1])) line.length--;
     return starts_with(line, SLICE("#")) ? SLICE("") : line;
 }
+
+bool config_text_is_utf8(Slice text) {
+    int awaited = 0; /* continuation bytes */
+    for (size_t i = 0; i < text.length; i++) {
+        unsigned char byte = (unsigned char)text.data[i];
+        bool continues = byte >= 0x80 && byte < 0xC0;
+        if (continues != (awaited > 0)) return false;
+        awaited = continues ? awaited - 1 : (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
+    }
+    return awaited == 0;
+}

@@ -15,3 +15,6 @@ Slice config_text_next_line(Slice *text);
 
 /* What a line says, without the blanks around it. Empty for a comment. */
 Slice config_text_content(Slice line);
+
+/* Whether the bytes have the shape of UTF-8, which those of an older code page rarely do. */
+bool config_text_is_utf8(Slice text);

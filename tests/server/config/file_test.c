@@ -88,6 +88,12 @@ TEST(utf_16_is_read_in_either_order_with_or_without_a_mark) {
     }
 }
 
+TEST(an_older_code_page_is_refused_except_in_comments) {
+    check_problem("requirepass hunter2\xE9", "line 1: the line is not UTF-8");
+    check_problem("requirepass \xA8\xA6", "line 1: the line is not UTF-8");
+    check_value("# caf\xE9\nrequirepass \xE2\x82\xAC", "requirepass", "\xE2\x82\xAC");
+}
+
 TEST(what_is_not_a_text_file_is_refused) {
     Loaded *loaded = loaded_create();
     CHECK_CONTAINS(LOAD_TEXT(loaded, SLICE("port 1\n\0\0")), "NUL byte");
