@@ -1,0 +1,57 @@
+"""Measures a server beside a peer in one run, and marks each row that misses its target.
+
+Run it through `make bench`, which builds the load tool, with nothing else busy on the machine.
+Absolute figures vary between runs; trust the ratios."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from client import ReplyError
+from hits import hits
+from limit import limit
+from memory import collections, memory
+from report import HEADING
+from speed import speed, stalls
+
+SUITES = {suite.__name__: suite for suite in (speed, memory, collections, hits, limit, stalls)}
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="+", choices=SUITES)
+    parser.add_argument("--server", required=True, help="the command under test")
+    parser.add_argument("--peer", required=True, help="the command beside it")
+    parser.add_argument("--policy", help="the tested server's maxmemory-policy, for speed and hits")
+    parser.add_argument("--keys", type=int, default=2_000_000, help="for speed and memory")
+    parser.add_argument("--value", type=int, default=64, help="bytes in a value")
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--traces", type=Path, nargs="*", default=[],
+                        help="xz files with one integer key a line, or folders of them")
+    parser.add_argument("--requests", type=int, default=500_000,
+                        help="how much of each trace to replay")
+    parser.add_argument("--shares", type=int, nargs="+", default=[10, 30],
+                        help="room, in %% of a trace's data")
+    return parser.parse_args()
+
+
+def main() -> int:
+    options = parse_options()
+    short = []
+    for name in options.suites:
+        print(f"{name}:", *str(SUITES[name].__doc__).split())
+        print(HEADING, flush=True)
+        try:
+            for row in SUITES[name](options):
+                print(row, flush=True)
+                if not row.holds():
+                    short.append(f"{row.name}: {row.figure:.2f}, wanted {row.target}")
+        except ReplyError as error:
+            short.append(f"{name} stopped: {error}")
+        print()
+    print("\n".join(short) or "every target holds")
+    return 1 if short else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
