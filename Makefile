@@ -9,7 +9,9 @@ make test-wire [ONLY=text]  hiredis and raw sockets against the real binary
 make test-differential      replies compared with those recorded from Redis
 make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark
 make test-peers PEERS=dir   replies compared with those of the live servers in a folder
-make bench PEER=server      benchmarks against another server; also SUITES=... and TRACES=dir
+make bench PEER=server      benchmarks beside another server. SUITES="speed memory" chooses from
+                            speed, memory, collections, hits, limit and stalls; hits needs
+                            TRACES=dir; ARGS=--help lists further options
 make lint                   every linter; `make tidy [FILES=...]` runs clang-tidy alone
 make format                 lay out the C files
 make clean                  remove build/
@@ -50,6 +52,8 @@ else ifeq ($(VARIANT),sanitize)
 # LARDER_PORTABLE turns SIMD off, so that the fallback code is tested too.
 TUNING := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all \
           -DLARDER_SYSTEM_MALLOC -DLARDER_PORTABLE
+# With gcc's shared runtimes, UBSan ignores the report file that tests/run asks for.
+LIBRARIES += $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
 else
 $(error VARIANT is "$(VARIANT)", but must be release, quick or sanitize)
 endif
@@ -132,16 +136,26 @@ packages-lint: packages-clients
 packages-build packages-test packages-clients packages-lint:
 	@CC='$(CC)' deps/install $(@:packages-%=%)
 
+build/npm/clients/installed: tests/clients/package.json
+build/npm/linters/installed: .ci/package.json
+build/npm/clients/installed build/npm/linters/installed: | packages-clients
+	@echo "Installing the npm packages of $^"
+	@mkdir -p $(@D)
+	@cp $^ $(@D)
+	@cd $(@D) && npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel=error
+	@touch $@
+
 # ---- Testing
 
 .PHONY: test test-unit test-wire test-differential test-clients test-peers
 export LARDER_SERVER := $(abspath $(SERVER))
+export PYTHONDONTWRITEBYTECODE := 1
 export UBSAN_OPTIONS ?= print_stacktrace=1
 
 DIFFERENTIAL := $(PYTHON) tests/differential/run.py --server $(SERVER)
-CLIENTS := $(PYTHON) tests/clients/run.py --server $(SERVER)
+CLIENTS := NODE_PATH=build/npm/clients/node_modules $(PYTHON) tests/clients/run.py --server $(SERVER)
 
-test: $(SERVER) $(OUT)/unit-tests $(OUT)/wire-tests packages-clients
+test: $(SERVER) $(OUT)/unit-tests $(OUT)/wire-tests build/npm/clients/installed
 	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests \
 	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS)'
 
@@ -154,22 +168,60 @@ test-wire: $(OUT)/wire-tests $(SERVER)
 test-differential: $(SERVER) packages-test
 	@$(DIFFERENTIAL)
 
-test-clients: $(SERVER) packages-clients
+test-clients: $(SERVER) build/npm/clients/installed
 	@$(CLIENTS) $(ONLY)
 
 test-peers: $(SERVER) packages-test
 	$(if $(PEERS),,$(error Name the folder that holds redis-server and valkey-server: PEERS=folder))
 	@$(DIFFERENTIAL) --peers '$(PEERS)'
 
+# ---- Benchmarks
+
+.PHONY: bench
+SUITES ?= speed memory $(if $(TRACES),hits)
+
+bench: $(SERVER) build/bench-load packages-test
+	$(if $(PEER),,$(error Name the server to compare with: PEER=path/to/valkey-server))
+	@$(PYTHON) tests/bench/measure.py $(SUITES) --server $(SERVER) --peer '$(PEER)' \
+	    --traces $(TRACES) $(ARGS)
+
+build/bench-load: $(wildcard tests/bench/*.[ch]) | packages-build
+	@echo "compile $@"
+	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) $(WARNINGS) -Itests -O2 -flto -o $@ $(filter %.c,$^)
+
 # ---- Linting
 
-.PHONY: lint tidy format
+LINTERS := lint-format lint-layers lint-shell lint-python lint-types lint-javascript tidy
 FILES ?= $(C_FILES)
+TIDY_FILES := $(addprefix tidy/,$(filter %.c,$(FILES)))
+.PHONY: lint format $(LINTERS) $(TIDY_FILES)
+
+lint: $(LINTERS)
+$(LINTERS) $(TIDY_FILES) format: | packages-lint
 
 # Headers are checked as part of the files that include them.
-tidy:
-	@printf '%s\n' $(filter %.c,$(FILES)) | xargs -r -P $(CORES) -I {} \
-	    clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
+tidy: $(TIDY_FILES)
+$(TIDY_FILES): tidy/%:
+	@clang-tidy --quiet $* -- $(LANGUAGE) -Itests -fno-caret-diagnostics
+
+lint-format:
+	@clang-format --dry-run --Werror $(FILES)
+
+lint-layers:
+	@$(PYTHON) .ci/check_layers.py
+
+lint-shell:
+	@grep -rlE '^#!.*\b(ba)?sh$$' .ci deps tests | xargs shellcheck
+
+lint-python:
+	@flake8 .ci tests
+
+lint-types:
+	@mypy --strict --no-error-summary --cache-dir build/mypy .ci/*.py tests/bench/*.py
+
+lint-javascript: build/npm/linters/installed
+	@NODE_PATH=$(<D)/node_modules $(<D)/node_modules/.bin/eslint -c .ci/eslint.config.js tests
 
 format:
 	@clang-format -i $(FILES)
