@@ -87,7 +87,12 @@ void output_append_blob(Output *output, Blob *blob) {
 }
 
 void output_splice(Output *output, Output *source) {
-    if (source->first) {
+    Chunk *first = source->first;
+    if (first && first == source->last && !first->blob) {
+        /* Copied, or each short reply of a long pipeline would hold a chunk of its own. */
+        output_append(output, (Slice){first->bytes + first->start, source->length});
+        output_clear(source);
+    } else if (first) {
         attach(output, source->first, source->last);
         output->cursor = source->cursor;
         output->room = source->room;

@@ -64,7 +64,7 @@ static const Lookup lookups[] = {
     {"OBJECT ENCODING k", false, 1, 0},
     {"DEL absent", false, 0, 0},
     {"KEYS k", false, 0, 0},
-    {"SCAN 0 TYPE string", false, 0, 0},
+    {"SCAN 0", false, 0, 0},
     {"RANDOMKEY", false, 0, 0},
 };
 
