@@ -41,15 +41,14 @@ static void set_reply_mode(Call *call) {
     Client *client = call->client;
     if (slice_is(call->args[2], "on")) {
         client->reply_mode = REPLIES_ON;
+        reply_ok(call->reply);
     } else if (slice_is(call->args[2], "off")) {
         client->reply_mode = REPLIES_OFF;
     } else if (slice_is(call->args[2], "skip")) {
         if (client->reply_mode != REPLIES_OFF) client->reply_mode = REPLIES_SKIP_NEXT;
     } else {
         call_fail_syntax(call);
-        return;
     }
-    reply_ok(call->reply); /* dispatch drops it unless replies are now on */
 }
 
 /* Reads an argument that must be one of two words. */

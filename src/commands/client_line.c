@@ -57,7 +57,7 @@ static void append_memory(Buffer *text, const Client *client) {
     const Buffer *input = &client->input;
     const Output *output = &client->reply.output;
     buffer_printf(text, " qbuf=%zu qbuf-free=%zu argv-mem=0 multi-mem=%zu",
-                  input->length - client->input_start, input->capacity - input->length,
+                  client_waiting_input(client).length, input->capacity - input->length,
                   client->transaction.bytes);
     buffer_printf(text, " rbs=0 rbp=0 obl=0 oll=%zu omem=%zu tot-mem=%zu",
                   output_chunk_count(output), output->length,

@@ -235,12 +235,21 @@ static void msetnx(Call *call) {
     if (write_pairs(call)) reply_integer(call->reply, 1);
 }
 
+/* SET reads its key only when it has the GET option. */
+static void find_set_key(const Slice *args, size_t count, KeySpan *spans) {
+    for (size_t i = 3; i < count; i++) {
+        if (slice_is(args[i], "get")) return;
+    }
+    spans[0].flags = KEY_OW | KEY_UPDATE;
+}
+
 static const Command commands[] = {
     {"get", get, .arity = 2, .flags = CMD_READONLY | CMD_FAST,
      .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)}, .since = "1.0.0", .syntax = "key",
      .summary = "Return the string that a key holds."},
     {"set", set, .arity = -3, .flags = CMD_WRITE | CMD_DENYOOM,
-     .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE | KEY_VARIABLE_FLAGS)}, .since = "1.0.0",
+     .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE | KEY_VARIABLE_FLAGS)},
+     .find_keys = find_set_key, .since = "1.0.0",
      .syntax = "key value [NX|XX] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
                "unix-time-milliseconds|KEEPTTL]",
      .summary = "Store a string under a key, replacing whatever it held."},

@@ -32,7 +32,7 @@ class Reply(NamedTuple):
 
 
 def parse_reply(notation: str) -> Reply:
-    tokens = re.findall(rf"[~>]?\[|[\]{{}}]|[^\s\]}}]?{QUOTED}|[^\s\]}}]+", notation)
+    tokens = re.findall(rf"[~>]?\[|[\]{{}}]|[^\s\]}}\x22]?{QUOTED}|[^\s\]}}]+", notation)
     tokens.reverse()
     try:
         reply = _take_reply(tokens)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import command_rows
 from connection import Failure
 from random_runs import RandomRun
 from recordings import CaseFile
@@ -75,6 +76,17 @@ def run_cases(arguments: argparse.Namespace, servers: dict[str, Server], tally: 
             file.save()
 
 
+def run_command_rows(arguments: argparse.Namespace, servers: dict[str, Server],
+                     tally: Tally) -> None:
+    if arguments.filter not in command_rows.NAME:
+        return
+    if "redis" in servers:
+        action = command_rows.record if arguments.record else command_rows.check
+        tally.test(f"{command_rows.NAME} (on redis)", partial(action, servers["redis"]))
+    if "larder" in servers:
+        tally.test(command_rows.NAME, partial(command_rows.check, servers["larder"]))
+
+
 def run_random(arguments: argparse.Namespace, servers: dict[str, Server], tally: Tally) -> None:
     families = [load_family(path) for path in sorted(HERE.glob("generators/*.py"))]
     for family in families:
@@ -90,6 +102,7 @@ def run_all(arguments: argparse.Namespace, servers: dict[str, Server], tally: Ta
         servers[name] = Server(name, binary)
         servers[name].wait_until_ready()
     run_cases(arguments, servers, tally)
+    run_command_rows(arguments, servers, tally)
     if arguments.server and arguments.peers and not arguments.record:
         run_random(arguments, servers, tally)
 
