@@ -24,21 +24,26 @@ static bool steered_round(Db *db) {
     return may_have_due_keys(db);
 }
 
+/* One of several neighbours, because the first would most often be a key that follows a gap, and
+ * gaps are where due keys have been cleared already. */
+static robj *random_volatile_key(Db *db) {
+    enum { NEIGHBOURS = 8 };
+    Random *random = db->store->random;
+    void *objects[NEIGHBOURS];
+    size_t count = table_sample_timed(&db->dict.table, random_next(random), objects, NEIGHBOURS);
+    return objects[random_below(random, count)];
+}
+
+/* Each key is drawn apart: twenty neighbours in a stretch that an earlier round has cleared would
+ * end the cycle, however many keys are due elsewhere. */
 static bool random_round(Db *db) {
-    Store *store = db->store;
-    size_t wanted = db_volatile_count(db) < ROUND_KEYS ? db_volatile_count(db) : ROUND_KEYS;
-    size_t tested = 0;
+    size_t tested = db_volatile_count(db) < ROUND_KEYS ? db_volatile_count(db) : ROUND_KEYS;
     size_t expired = 0;
-    while (tested < wanted) {
-        void *objects[ROUND_KEYS];
-        uint64_t position = random_next(store->random);
-        size_t count = table_sample_timed(&db->dict.table, position, objects, wanted - tested);
-        for (size_t i = 0; i < count; i++) {
-            if (!expire_is_due(store, objects[i])) continue;
-            expire_key(db, objects[i]);
-            expired++;
-        }
-        tested += count;
+    for (size_t i = 0; i < tested; i++) {
+        robj *object = random_volatile_key(db);
+        if (!expire_is_due(db->store, object)) continue;
+        expire_key(db, object);
+        expired++;
     }
     return expired * 100 > tested * REPEAT_ABOVE_PERCENT;
 }
