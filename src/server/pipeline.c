@@ -184,7 +184,9 @@ bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
         return false;
     }
     *space = input->data + input->length;
-    *capacity = input->capacity - input->length;
+    /* No more than a turn runs, or a fast sender's backlog would grow until it hit the limit. */
+    size_t spare = input->capacity - input->length;
+    *capacity = spare < TURN_BYTES ? spare : TURN_BYTES;
     return true;
 }
 
