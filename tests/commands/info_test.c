@@ -89,7 +89,7 @@ TEST(the_usage_of_all_keys_adds_up_to_the_memory_that_they_took) {
     int64_t taken = field(rig, "used_memory") - before;
     int64_t sum = 0;
     for (int i = 0; i < KEYS; i++) sum += rig_integer(rig->client, "MEMORY USAGE key:%d", i);
-    CHECK_BETWEEN(sum, taken * 97 / 100, taken);
+    CHECK_BETWEEN(sum, (double)taken * 0.97, taken);
     CHECK_EQUAL(field(rig, "keyspace_hits"), 0);
     CHECK_CONTAINS(rig_run(rig->client, "MEMORY STATS"), "\r\nkeys.count\r\n:5000\r\n");
     rig_destroy(rig);
