@@ -5,6 +5,8 @@
 
 #include <stdio.h>
 
+enum { BEFORE_AUTH_ARGS_MAX = 10, BEFORE_AUTH_BULK_MAX = 16 * 1024 };
+
 static const Parsed PARTIAL = {.kind = PARSED_PARTIAL};
 
 static Parsed malformed(const ParserRoom *room, const char *reason) {
@@ -76,7 +78,12 @@ static inline Line read_line(Slice input, size_t start) {
 
 static Parsed reject_bulk(Line line, char type, const ParserRoom *room) {
     if (line.status == LINE_TOO_LONG) return malformed(room, "too big bulk count string");
-    if (type == '$') return malformed(room, "invalid bulk length");
+    if (type == '$') {
+        bool valid_after_auth =
+            line.status == LINE_READ && (uint64_t)line.number <= room->max_bulk_length;
+        return malformed(room,
+                         valid_after_auth ? "unauthenticated bulk length" : "invalid bulk length");
+    }
     (void)snprintf(room->text, PARSER_LINE_MAX, "expected '$', got '%c'", type);
     return (Parsed){.kind = PARSED_MALFORMED};
 }
@@ -85,11 +92,13 @@ static Parsed reject_bulk(Line line, char type, const ParserRoom *room) {
  * allows. If the input ends first, the parser notes where to go on. */
 static inline Parsed parse_bulks(Parser *parser, Parser from, Slice input, const ParserRoom *room,
                                  size_t capacity) {
+    uint64_t max_length = room->max_bulk_length;
+    if (room->before_auth && max_length > BEFORE_AUTH_BULK_MAX) max_length = BEFORE_AUTH_BULK_MAX;
     size_t at = from.checked;
     for (size_t i = 0; i < from.missing; i++) {
         Line line = read_line(input, at);
         bool valid = line.status == LINE_READ && input.data[at] == '$' && line.number >= 0 &&
-                     (uint64_t)line.number <= room->max_bulk_length;
+                     (uint64_t)line.number <= max_length;
         if (!valid && line.status != LINE_PARTIAL) return reject_bulk(line, input.data[at], room);
         size_t length = (size_t)line.number;
         if (!valid || input.length - line.end < length + 2) {
@@ -116,6 +125,9 @@ static Parsed parse_array(Parser *parser, Slice input, const ParserRoom *room) {
     if (line.status == LINE_TOO_LONG) return malformed(room, "too big mbulk count string");
     if (line.status == LINE_NOT_A_NUMBER || line.number > INT32_MAX) {
         return malformed(room, "invalid multibulk length");
+    }
+    if (room->before_auth && line.number > BEFORE_AUTH_ARGS_MAX) {
+        return malformed(room, "unauthenticated multibulk length");
     }
     Parser start = {line.end, line.number > 0 ? (size_t)line.number : 0};
     return parse_bulks(parser, start, input, room, room->capacity);

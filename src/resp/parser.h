@@ -20,6 +20,7 @@ typedef struct {
     size_t capacity;
     char *text; /* PARSER_LINE_MAX bytes, for the words of an inline request or an error */
     uint64_t max_bulk_length;
+    bool before_auth; /* a stranger's request may be only as large as a login needs */
 } ParserRoom;
 
 typedef enum {

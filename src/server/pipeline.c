@@ -37,8 +37,10 @@ void batch_destroy(Batch *batch, Heap *heap) {
 
 /* ---- Parsing a batch ---- */
 
-static ParserRoom parser_room(const Server *server, Slice *args, size_t capacity) {
-    return (ParserRoom){args, capacity, server->batch->text, server->settings->proto_max_bulk_len};
+static ParserRoom parser_room(const Client *client, Slice *args, size_t capacity) {
+    const Server *server = client->server;
+    return (ParserRoom){args, capacity, server->batch->text, server->settings->proto_max_bulk_len,
+                        client_needs_auth(client)};
 }
 
 static void hash_keys(Server *server, const Request *request, uint64_t *hashes) {
@@ -78,13 +80,14 @@ static Parsed parse_batch(Client *client, Slice input) {
     batch->count = batch->arg_count = batch->key_count = 0;
     Parsed parsed;
     size_t end = 0;
+    ParserRoom room = parser_room(client, batch->args, BATCH_ARGS);
     do {
-        size_t used = batch->arg_count;
-        ParserRoom room = parser_room(server, batch->args + used, BATCH_ARGS - used);
         parsed = parser_next(&client->parser, slice_after(input, end), &room);
         if (parsed.kind != PARSED_REQUEST && parsed.kind != PARSED_INLINE) break;
         end += parsed.length;
         add_request(server, parsed.count, end);
+        room.args += parsed.count;
+        room.capacity -= parsed.count;
         /* An inline request is the last, since the next would write over its words. */
     } while (parsed.kind == PARSED_REQUEST && batch->count < BATCH_REQUESTS && end < input.length);
     if (batch->count) client->parser = (Parser){0};
@@ -122,7 +125,7 @@ static size_t fail(Client *client, const char *kind, const char *reason) {
 static size_t run_long_request(Client *client, Slice input, size_t count) {
     Slice *args = heap_try_alloc(&client->buffers, count * sizeof *args);
     if (!args) return fail(client, "OOM", "the system has no memory for a request this large");
-    ParserRoom room = parser_room(client->server, args, count);
+    ParserRoom room = parser_room(client, args, count);
     Parsed parsed = parser_next(&client->parser, input, &room);
     Request request = {registry_resolve(client->server->registry, args, count), args, count, NULL};
     Dispatched result = dispatch_request(client, &request);

@@ -24,7 +24,7 @@ static void read_on(Reader *reader, Slice arrived) {
 
     char text[PARSER_LINE_MAX];
     Slice args[ARGS_MAX];
-    ParserRoom room = {args, 2, text, BULK_MAX};
+    ParserRoom room = {args, 2, text, BULK_MAX, .before_auth = false};
     for (Parsed parsed;
          (parsed = parser_next(&reader->parser, rest, &room)).kind != PARSED_PARTIAL;) {
         if (parsed.kind == PARSED_MALFORMED) {
@@ -121,7 +121,7 @@ TEST(whole_arguments_are_not_checked_again_while_more_are_awaited) {
     Slice input = SLICE("*3\r\n$1\r\na\r\n$1\r\nb\r\n$1");
     Parser parser = {0};
     char text[PARSER_LINE_MAX];
-    ParserRoom room = {NULL, 0, text, BULK_MAX};
+    ParserRoom room = {NULL, 0, text, BULK_MAX, .before_auth = false};
     CHECK_EQUAL(parser_next(&parser, input, &room).kind, PARSED_PARTIAL);
     CHECK_EQUAL(parser.checked, input.length - 2);
     CHECK_EQUAL(parser.missing, 1);

@@ -119,7 +119,7 @@ TEST(a_clients_text_cannot_forge_a_log_line) {
     spawn_stop(&server);
 
     FileText log = spawn_output(&server);
-    CHECK_CONTAINS(log.text, "Protocol error");
+    CHECK_CONTAINS(log.text, "expected '$', got");
     CHECK(!strstr(log.text, "\nFORGED"));
     CHECK(!strpbrk(log.text, "\r\x1b"));
 }
