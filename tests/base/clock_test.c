@@ -6,7 +6,8 @@
 
 TEST(the_system_clock_counts_microseconds) {
     Clock clock = clock_of_system();
-    CHECK_BETWEEN(clock.wall_us(&clock) / 1000000 - time(NULL), -600, 600);
+    int64_t seconds = clock.wall_us(&clock) / 1000000;
+    CHECK_BETWEEN(seconds - time(NULL), -600, 600);
     int64_t before = clock.steady_us(&clock);
     CHECK(clock.steady_us(&clock) >= before);
 }

@@ -42,7 +42,7 @@ static void on_accepted(void *context, int socket) {
 
 static void scene_open(Scene *scene) {
     CHECK(chdir(test_folder()) == 0);
-    *scene = (Scene){.clock = fake_clock_make(), .log = {&scene->clock.clock, LOG_NOTICE, "log"}};
+    *scene = (Scene){.clock = fake_clock_make(), .log = {&scene->clock.clock, LOG_NOTICE, NULL}};
     scene->options =
         (ListenerOptions){&scene->heap, event_base_new(), &scene->log, 8, on_accepted, scene};
 }
@@ -171,11 +171,11 @@ TEST(accepting_pauses_while_there_is_no_descriptor_to_spare) {
     scene_open(&scene);
     CHECK_EQUAL(listen_unix(&scene), LISTEN_OK);
     int peer = connect_unix();
-    scene.log.level = LOG_NOTHING;
+    CHECK(freopen("log", "w+", stdout));
     struct rlimit usual;
     CHECK(getrlimit(RLIMIT_NOFILE, &usual) == 0);
     CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, usual.rlim_max}) == 0);
-    turn(&scene);
+    for (int i = 0; i < 3; i++) turn(&scene); /* fails, pauses, and fails again */
     CHECK(setrlimit(RLIMIT_NOFILE, &usual) == 0);
     CHECK(!scene.connection);
 
@@ -183,6 +183,11 @@ TEST(accepting_pauses_while_there_is_no_descriptor_to_spare) {
     CHECK(!scene.connection);
     turn(&scene);
     CHECK(scene.connection);
+
+    char logged[512] = "";
+    CHECK(pread(STDOUT_FILENO, logged, sizeof logged - 1, 0) > 0);
+    CHECK_CONTAINS(logged, "Cannot accept connections");
+    CHECK_TEXT(strchr(logged, '\n'), "\n");
     close(peer);
     scene_close(&scene);
 }
