@@ -35,7 +35,7 @@ MAKEFLAGS += --no-builtin-rules
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
-            -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings
+            -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings -Wno-psabi
 LIBRARIES := -levent_core -lm
 SERVER := $(OUT)/larder-server
 
@@ -63,7 +63,7 @@ WARNINGS += -Werror
 endif
 
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(TUNING) $(CPPFLAGS) $(CFLAGS)
-LINK := $(CC) $(filter -Werror,$(WARNINGS)) $(TUNING) $(CFLAGS) $(LDFLAGS)
+LINK := $(CC) $(filter -Werror -Wno-%,$(WARNINGS)) $(TUNING) $(CFLAGS) $(LDFLAGS)
 
 # ---- Files
 

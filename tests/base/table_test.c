@@ -57,7 +57,7 @@ TEST(a_table_grows_in_small_steps_and_gives_memory_back) {
         CHECK(model->table_heap.used <= before + 64 * 1024);
     }
     size_t full = model->table_heap.used;
-    CHECK_BETWEEN(full / model->capacity, 6, 20);
+    CHECK_BETWEEN(full, 6 * model->capacity, 20 * model->capacity);
     for (uint32_t i = 1000; i < model->capacity; i++) table_model_remove(model, i);
     CHECK_BETWEEN(model->table_heap.used, 1, full / 20);
     table_model_destroy(model);

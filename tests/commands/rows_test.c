@@ -45,7 +45,7 @@ static void write_rows(Buffer *page, const Command *table) {
 
 static size_t first_family_of(const char *group) {
     size_t index = 0;
-    while (strcmp(command_families[index]->group, group) != 0) index++;
+    while (command_families[index] && strcmp(command_families[index]->group, group) != 0) index++;
     return index;
 }
 

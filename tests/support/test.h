@@ -47,6 +47,7 @@ typedef struct {
 
 /* Integers or reals. Both bounds are allowed. */
 #define CHECK_BETWEEN(actual, low, high)                                                           \
+    /* NOLINTNEXTLINE(bugprone-integer-division): whole numbers are meant to divide as such */     \
     test_check_between(CHECK_SITE(#actual), (double)(actual), (double)(low), (double)(high))
 
 /* Each side of these is a Slice or a NUL-terminated text. CHECK_SLICE is a second name. */
