@@ -35,7 +35,7 @@ MAKEFLAGS += --no-builtin-rules
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
-            -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings -Wno-psabi
+            -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings
 LIBRARIES := -levent_core -lm
 SERVER := $(OUT)/larder-server
 

@@ -34,9 +34,10 @@ static void *block_resize(void *block, size_t size, size_t new_size) {
 
 #include <jemalloc/jemalloc.h>
 
-/* One thread owns the data, so one arena serves. Large blocks stay out of the thread's cache, where
- * they would be resident without being counted. */
-__attribute__((used)) const char *malloc_conf = "narenas:1,tcache_max:2048";
+/* One thread owns the data, so one arena serves. The thread's cache keeps few large blocks, which
+ * would be resident without being counted. */
+__attribute__((used)) const char *malloc_conf =
+    "narenas:1,tcache_max:14336,tcache_nslots_small_min:2";
 
 static void *block_alloc(size_t size) {
     return malloc(size);

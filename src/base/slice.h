@@ -26,8 +26,21 @@ static inline Slice slice_after(Slice slice, size_t count) {
     return (Slice){slice.data + count, slice.length - count};
 }
 
-static inline bool slice_equal(Slice a, Slice b) {
-    return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
+/* Whether the first and the last `width` bytes of two runs of `length` agree. */
+static inline bool ends_equal(const char *a, const char *b, size_t length, size_t width) {
+    return memcmp(a, b, width) == 0 && memcmp(a + length - width, b + length - width, width) == 0;
+}
+
+/* Names are mostly short, and a few loads compare those sooner than a call can. */
+__attribute__((always_inline)) static inline bool slice_equal(Slice a, Slice b) {
+    size_t length = a.length;
+    if (length != b.length) return false;
+    if (length > 32) return memcmp(a.data, b.data, length) == 0;
+    if (length >= 16) return ends_equal(a.data, b.data, length, 16);
+    if (length >= 8) return ends_equal(a.data, b.data, length, 8);
+    if (length >= 4) return ends_equal(a.data, b.data, length, 4);
+    if (length >= 2) return ends_equal(a.data, b.data, length, 2);
+    return length == 0 || a.data[0] == b.data[0];
 }
 
 /* Copies the bytes to a place that they do not overlap, and returns the end of the copy. */

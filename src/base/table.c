@@ -57,21 +57,33 @@ void *table_find_hash(const Table *table, uint64_t hash) {
     return table->count ? search(table, hash, has_hash, &hash).entry : NULL;
 }
 
-void table_prefetch_bucket(const Table *table, uint64_t hash) {
-    if (!table->count) return;
+static Bucket *home_bucket(const Table *table, uint64_t hash) {
     const Segment *segment = directory_segment(table, hash);
-    uint16_t tag = segment_tag(segment, hash);
-    size_t home = segment_home(segment, tag);
-    __builtin_prefetch(&segment->buckets[home]);
-    __builtin_prefetch(&segment->buckets[segment_next(segment, home)]);
+    return &segment->buckets[segment_home(segment, segment_tag(segment, hash))];
 }
 
-const void *table_prefetch_entry(const Table *table, uint64_t hash) {
-    const char *entry = table->count ? search(table, hash, has_tag_only, NULL).entry : NULL;
-    if (!entry) return NULL;
-    __builtin_prefetch(entry);
-    __builtin_prefetch(entry + sizeof(Bucket) - 1);
-    return entry;
+/* The line after is wanted too: a bucket overflows into it, and an entry runs on into it. */
+static void prefetch_two_lines(const void *address) {
+    __builtin_prefetch(address);
+    __builtin_prefetch((const char *)address + sizeof(Bucket));
+}
+
+void table_prefetch_bucket(const Table *table, uint64_t hash) {
+    if (table->count) prefetch_two_lines(home_bucket(table, hash));
+}
+
+/* A prefetch holds up the processor until its page is found, and only those that are close together
+ * in the code wait at the same time. So the addresses are worked out in loops of their own. */
+void table_prefetch(const Table *table, const uint64_t *hashes, size_t count, void **guesses) {
+    if (!table->count) {
+        memset(guesses, 0, count * sizeof *guesses);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) guesses[i] = home_bucket(table, hashes[i]);
+    for (size_t i = 0; i < count; i++) prefetch_two_lines(guesses[i]);
+    for (size_t i = 0; i < count; i++)
+        guesses[i] = search(table, hashes[i], has_tag_only, NULL).entry;
+    for (size_t i = 0; i < count; i++) prefetch_two_lines(guesses[i] ? guesses[i] : table);
 }
 
 /* Makes the slot for an entry, and enters its deadline in the books. */

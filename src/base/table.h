@@ -61,10 +61,12 @@ void table_replace(Table *table, uint64_t hash, const void *old, void *entry);
 /* The entry must be present. It is only compared: it may have been freed. */
 void table_remove(Table *table, uint64_t hash, const void *entry);
 
-/* To look up many names with their cache misses overlapped, call the first on each of them, then
- * the second on each, and then table_find(). The second returns its guess at the entry, or NULL. */
+/* Starts to load the entries with these hashes into the processor's cache, with the misses
+ * overlapped. Each of `guesses` becomes the entry that probably has that hash, or NULL. */
+void table_prefetch(const Table *table, const uint64_t *hashes, size_t count, void **guesses);
+
+/* Starts to load the bucket where a search for the hash, or a sample at that position, begins. */
 void table_prefetch_bucket(const Table *table, uint64_t hash);
-const void *table_prefetch_entry(const Table *table, uint64_t hash);
 
 /* ---- Many entries ---- */
 

@@ -90,8 +90,8 @@ static Parsed reject_bulk(Line line, char type, const ParserRoom *room) {
 
 /* Reads the `from.missing` bulk strings that start at `from.checked`, keeping as many as `capacity`
  * allows. If the input ends first, the parser notes where to go on. */
-static inline Parsed parse_bulks(Parser *parser, Parser from, Slice input, const ParserRoom *room,
-                                 size_t capacity) {
+__attribute__((always_inline)) static inline Parsed
+parse_bulks(Parser *parser, Parser from, Slice input, const ParserRoom *room, size_t capacity) {
     uint64_t max_length = room->max_bulk_length;
     if (room->before_auth && max_length > BEFORE_AUTH_BULK_MAX) max_length = BEFORE_AUTH_BULK_MAX;
     size_t at = from.checked;

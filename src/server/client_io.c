@@ -3,7 +3,7 @@
 #include "server/pipeline.h"
 #include "server/server.h"
 
-enum { WRITE_PIECES_MAX = 64 };
+enum { WRITE_PIECES_MAX = 64, READS_PER_SETTLING = 8 };
 
 /* One write. What the socket does not take goes when it can take more. */
 static void send_output(Client *client) {
@@ -59,22 +59,34 @@ static void receive(Client *client, char *space, size_t capacity) {
     }
 }
 
+/* Replies go out together with those of a few other clients. A peer with many connections is then
+ * woken once, where each write might have had to wake it. */
 static void on_readable(void *context) {
     Client *client = context;
     char *space;
     size_t capacity;
     if (client->state == CLIENT_CLOSED) return;
     if (pipeline_input_space(client, &space, &capacity)) receive(client, space, capacity);
-    flush(client);
+    client_schedule(client);
+    if (++client->server->unsettled_reads == READS_PER_SETTLING) clients_settle(client->server);
 }
 
 static void on_writable(void *client) {
     flush(client);
 }
 
-void client_settle(Client *client) {
-    pipeline_run_waiting(client);
-    flush(client);
+/* Clients that are scheduled meanwhile go behind the marker, and wait for the next time. */
+void clients_settle(Server *server) {
+    server->unsettled_reads = 0;
+    Ring marker;
+    ring_append(&server->unsettled, &marker);
+    for (Ring *link; (link = server->unsettled.next) != &marker;) {
+        Client *client = OWNER_OF(link, Client, unsettled);
+        ring_remove(link);
+        pipeline_run_waiting(client);
+        flush(client);
+    }
+    ring_remove(&marker);
 }
 
 /* NULL if the client may stay. */

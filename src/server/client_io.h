@@ -7,4 +7,4 @@
 void client_accept(Server *server, int socket);
 
 /* What client_schedule() promises: runs the input that waits, then sends the output. */
-void client_settle(Client *client);
+void clients_settle(Server *server);

@@ -18,6 +18,8 @@ struct Batch {
     size_t count;
     size_t arg_count;
     size_t key_count;
+    const Command *last_command; /* NULL, or what `last_name` names */
+    Slice last_name;
     Request requests[BATCH_REQUESTS];
     size_t ends[BATCH_REQUESTS]; /* where each request ends in the input */
     Slice args[BATCH_ARGS];
@@ -57,12 +59,23 @@ static void hash_keys(Server *server, const Request *request, uint64_t *hashes) 
     }
 }
 
+/* A pipeline mostly repeats one command, which is then not looked up again. */
+static const Command *find_command(Server *server, const Slice *args, size_t count) {
+    Batch *batch = server->batch;
+    if (!count) return NULL;
+    if (!batch->last_command || !slice_equal(batch->last_name, args[0])) {
+        batch->last_command = registry_find(server->registry, args[0]);
+        batch->last_name = args[0];
+    }
+    return registry_descend(batch->last_command, args, count);
+}
+
 /* Takes in the request whose `count` arguments were just parsed into the batch. */
 static void add_request(Server *server, size_t count, size_t end) {
     Batch *batch = server->batch;
     const Slice *args = &batch->args[batch->arg_count];
     uint64_t *hashes = &batch->hashes[batch->arg_count];
-    const Command *command = count ? registry_resolve(server->registry, args, count) : NULL;
+    const Command *command = find_command(server, args, count);
     Request *request = &batch->requests[batch->count];
     *request = (Request){command, args, count, hashes};
     memset(hashes, 0, count * sizeof *hashes);
@@ -78,6 +91,7 @@ static Parsed parse_batch(Client *client, Slice input) {
     Server *server = client->server;
     Batch *batch = server->batch;
     batch->count = batch->arg_count = batch->key_count = 0;
+    batch->last_command = NULL;
     Parsed parsed;
     size_t end = 0;
     ParserRoom room = parser_room(client, batch->args, BATCH_ARGS);

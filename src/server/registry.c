@@ -52,8 +52,11 @@ const Command *registry_find_subcommand(const Command *parent, Slice name) {
     return NULL;
 }
 
-const Command *registry_resolve(const Registry *registry, const Slice *args, size_t count) {
-    const Command *command = registry_find(registry, args[0]);
+const Command *registry_descend(const Command *command, const Slice *args, size_t count) {
     if (!command || !command->subcommands || count < 2) return command;
     return registry_find_subcommand(command, args[1]);
+}
+
+const Command *registry_resolve(const Registry *registry, const Slice *args, size_t count) {
+    return registry_descend(registry_find(registry, args[0]), args, count);
 }

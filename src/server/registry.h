@@ -19,3 +19,6 @@ const Command *registry_find_subcommand(const Command *parent, Slice name);
 /* The row that would run a request of at least one word: the subcommand's, if its command has
  * subcommands and there is a second word. NULL if either is unknown. */
 const Command *registry_resolve(const Registry *registry, const Slice *args, size_t count);
+
+/* The same, given what registry_find() says of the first word. */
+const Command *registry_descend(const Command *command, const Slice *args, size_t count);

@@ -103,22 +103,11 @@ static void resume_writers(Server *server) {
     RING_FOR_EACH (link, &server->awaiting_room) client_resume(OWNER_OF(link, Client, waiting));
 }
 
-/* Clients that are scheduled meanwhile go behind the marker, and wait for the next turn. */
-static void settle_clients(Server *server) {
-    Ring marker;
-    ring_append(&server->unsettled, &marker);
-    for (Ring *link; (link = server->unsettled.next) != &marker;) {
-        ring_remove(link);
-        client_settle(OWNER_OF(link, Client, unsettled));
-    }
-    ring_remove(&marker);
-}
-
 bool server_turn(Server *server) {
     server->stats.loop_turns++;
     if (store_has_work(server->store)) store_work(server->store);
     resume_writers(server);
-    settle_clients(server);
+    clients_settle(server);
     free_closed_clients(server);
     return store_has_work(server->store) || !ring_is_alone(&server->unsettled);
 }

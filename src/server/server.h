@@ -26,8 +26,9 @@ typedef struct Server {
     Ring clients; /* oldest first */
     size_t client_count;
     uint64_t last_client_id;
-    Ring unsettled;     /* clients with input to run or output to send */
-    Ring awaiting_room; /* clients whose next write waits for eviction */
+    Ring unsettled;         /* clients with input to run or output to send */
+    size_t unsettled_reads; /* since they were last settled */
+    Ring awaiting_room;     /* clients whose next write waits for eviction */
     Ring closed;
 
     Clock *clock;

@@ -13,7 +13,8 @@ static void note_use(Store *store, robj *object) {
 
 const robj *db_find(Db *db, Key key, Access access) {
     Store *store = db->store;
-    robj *object = dict_find(&db->dict, key);
+    robj *object = lookahead_find(&store->lookahead, db, key);
+    if (!object) object = dict_find(&db->dict, key);
     if (object && expire_is_due(store, object)) {
         expire_key(db, object);
         object = NULL;
@@ -24,16 +25,17 @@ const robj *db_find(Db *db, Key key, Access access) {
 }
 
 void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
-    enum { GROUP = 32 }; /* about as many loads as a processor keeps in flight */
-    const Table *table = &db->dict.table;
-    for (size_t i = 0; i < count; i++) table_prefetch_bucket(table, hashes[i]);
+    enum { GROUP = 64 };
+    Lookahead *lookahead = &db->store->lookahead;
+    lookahead_begin(lookahead, db);
     for (size_t first = 0; first < count; first += GROUP) {
         size_t size = count - first < GROUP ? count - first : GROUP;
-        const robj *objects[GROUP];
-        for (size_t i = 0; i < size; i++)
-            objects[i] = table_prefetch_entry(table, hashes[first + i]);
+        void *objects[GROUP];
+        table_prefetch(&db->dict.table, hashes + first, size, objects);
         for (size_t i = 0; i < size; i++) {
-            if (objects[i]) robj_prefetch_value(objects[i]);
+            if (!objects[i]) continue;
+            robj_prefetch_value(objects[i]);
+            lookahead_note(lookahead, hashes[first + i], objects[i]);
         }
     }
 }

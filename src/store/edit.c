@@ -36,12 +36,14 @@ static void link_object(Edit *edit, robj *object) {
 
 /* The object that the edit held may be freed already. */
 static void relink_object(Edit *edit, int64_t old_deadline_ms, robj *object) {
+    if (object != edit->value) lookahead_forget(&edit->db->store->lookahead);
     dict_replace(&edit->db->dict, edit->key.hash, edit->value, old_deadline_ms, object);
     edit->value = object;
 }
 
 static robj *unlink_object(Edit *edit) {
     robj *object = writable(edit);
+    lookahead_forget(&edit->db->store->lookahead);
     dict_remove(&edit->db->dict, edit->key.hash, object);
     update_occupancy(edit->db);
     edit->value = NULL;
@@ -153,6 +155,7 @@ bool edit_copy(Edit *to, const robj *source, Event event) {
 /* ---- Whole databases ---- */
 
 static void announce_replacing(Db *db, Db *successor) {
+    lookahead_forget(&db->store->lookahead);
     const StoreObserver *observer = &db->store->observer;
     if (observer->db_replacing) observer->db_replacing(observer->context, db, successor);
 }

@@ -118,12 +118,13 @@ static ValueForm choose_form(size_t head, size_t length) {
 }
 
 /* Allocates an object with this header, and fills in its deadline and key. */
-static robj *build(Heap *heap, robj header, Slice key, int64_t deadline_ms) {
-    size_t size = head_size(key.length, deadline_ms) + value_size(header.form, header.value_length);
+static robj *build(Heap *heap, const robj *header, Slice key, int64_t deadline_ms) {
+    size_t size =
+        head_size(key.length, deadline_ms) + value_size(header->form, header->value_length);
     robj *object = heap_alloc(heap, size);
-    header.has_deadline = deadline_ms != NO_DEADLINE;
-    header.key_length = (key.length < ROBJ_LONG_KEY ? key.length : ROBJ_LONG_KEY) & ROBJ_LONG_KEY;
-    *object = header;
+    *object = *header;
+    object->has_deadline = deadline_ms != NO_DEADLINE;
+    object->key_length = (key.length < ROBJ_LONG_KEY ? key.length : ROBJ_LONG_KEY) & ROBJ_LONG_KEY;
     if (object->has_deadline) memcpy(object->body, &deadline_ms, sizeof deadline_ms);
     char *at = object->body + name_offset(object);
     if (key.length >= ROBJ_LONG_KEY) at = mempcpy(at, &key.length, sizeof key.length);
@@ -139,7 +140,7 @@ robj *robj_create_string(Heap *heap, Slice key, size_t length, int64_t deadline_
 
     robj header = {.type = TYPE_STRING, .form = form & 3U};
     if (form != FORM_BLOB) header.value_length = (uint16_t)length;
-    robj *object = build(heap, header, key, deadline_ms);
+    robj *object = build(heap, &header, key, deadline_ms);
     if (pointer) set_pointer(object, pointer);
     return object;
 }
@@ -201,7 +202,7 @@ robj *robj_extend_string(Heap *heap, robj *object, size_t length) {
 }
 
 static robj *rebuild(Heap *heap, robj *object, Slice key, int64_t deadline_ms) {
-    robj *rebuilt = build(heap, *object, key, deadline_ms);
+    robj *rebuilt = build(heap, object, key, deadline_ms);
     if (object->form == FORM_INLINE) {
         slice_copy(robj_string_bytes(rebuilt), robj_string(object));
     } else {

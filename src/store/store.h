@@ -5,6 +5,7 @@
 #include "policy/policy.h"
 #include "store/db.h"
 #include "store/event.h"
+#include "store/lookahead.h"
 
 typedef struct {
     uint64_t maxmemory; /* 0 for no limit */
@@ -71,6 +72,7 @@ struct Store {
     size_t garbage_keys;
     Evictor *evictor;
     bool expiring; /* active expiry has more to do */
+    Lookahead lookahead;
 };
 
 /* Everything that the options point to must outlive the store. */

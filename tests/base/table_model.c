@@ -89,7 +89,8 @@ void table_model_check(TableModel *model) {
         const Item *item = model->items[i];
         Key key = table_model_key(model, &i);
         table_prefetch_bucket(table, key.hash);
-        table_prefetch_entry(table, key.hash);
+        void *guess;
+        table_prefetch(table, &key.hash, 1, &guess);
         CHECK(table_find(table, key) == item);
         CHECK(table_find_hash(table, key.hash) == item);
         CHECK_EQUAL(model->visits[i], item != NULL);
