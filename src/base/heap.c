@@ -34,10 +34,12 @@ static void *block_resize(void *block, size_t size, size_t new_size) {
 
 #include <jemalloc/jemalloc.h>
 
-/* One thread owns the data, so one arena serves. The thread's cache keeps few large blocks, which
- * would be resident without being counted. */
+/* One thread owns the data, so one arena serves. Memory that is resident but not counted is kept
+ * small: the thread's cache holds few large blocks, and unused pages go back to the system after a
+ * tenth of a second instead of ten. Very large blocks get no exception, as freeing one would then
+ * stall the caller; see heap_purge_in_background(). */
 __attribute__((used)) const char *malloc_conf =
-    "narenas:1,tcache_max:14336,tcache_nslots_small_min:2";
+    "narenas:1,tcache_max:14336,tcache_nslots_small_min:2,dirty_decay_ms:100,oversize_threshold:0";
 
 static void *block_alloc(size_t size) {
     return malloc(size);

@@ -56,3 +56,7 @@ HeapReport heap_report(void);
 
 /* Gives unused pages back to the system now. */
 void heap_purge(void);
+
+/* Has a thread of the allocator's own give them back from now on, so that it happens in an idle
+ * process too and holds up nobody. Call it after any fork. */
+void heap_purge_in_background(void);

@@ -24,6 +24,8 @@ HeapReport heap_report(void) {
 
 void heap_purge(void) {}
 
+void heap_purge_in_background(void) {}
+
 #else
 
 #include <jemalloc/jemalloc.h>
@@ -53,6 +55,11 @@ HeapReport heap_report(void) {
 void heap_purge(void) {
     mallctl("thread.tcache.flush", NULL, NULL, NULL, 0);
     mallctl("arena.0.purge", NULL, NULL, NULL, 0);
+}
+
+void heap_purge_in_background(void) {
+    bool enabled = true;
+    mallctl("background_thread", NULL, NULL, &enabled, sizeof enabled);
 }
 
 #endif

@@ -38,6 +38,7 @@ static bool serve(Settings *settings, Heap *heap, Problem *problem) {
     random_from_system(&options.random_seed, sizeof options.random_seed);
     Process process;
     if (!process_prepare(&process, settings, problem)) return false;
+    heap_purge_in_background();
     Server *server = server_create(&options);
     bool served = process_serve(&process, server, problem);
     server_destroy(server);
