@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/heap.h"
 #include "base/key.h"
+#include "base/mover.h"
 #include "base/random.h"
 
 typedef struct {
@@ -87,6 +88,13 @@ typedef void TableVisitor(void *context, void *entry);
  * entry that is present throughout is visited, and more than once only if the table shrank. Cursors
  * stay below 2^48, so a client that keeps one in a double loses nothing. */
 uint64_t table_scan(const Table *table, uint64_t cursor, TableVisitor *visit, void *context);
+
+/* Returns where the entry is now. It must not change the table, or the entry's name or deadline. */
+typedef void *TableRelocator(void *context, void *entry);
+
+/* A step of table_scan() in which entries may move, and the table offers its own blocks too. */
+uint64_t table_compact(Table *table, uint64_t cursor, Mover *mover, TableRelocator *relocate,
+                       void *context);
 
 /* Any entry, each about as likely as another. NULL if the table is empty. */
 void *table_random(const Table *table, Random *random);

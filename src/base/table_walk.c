@@ -32,21 +32,66 @@ static void scan_slot(void *context, Slot slot) {
     scan->visit(scan->context, slot.entry);
 }
 
-uint64_t table_scan(const Table *table, uint64_t cursor, TableVisitor *visit, void *context) {
-    if (!table->count) return 0;
-    uint64_t position = cursor << CURSOR_SHIFT;
-    const Segment *segment = directory_segment(table, position);
+/* One step of a scan: the tags from the cursor's to the last that has the same home. */
+typedef struct {
+    Segment *segment;
+    size_t first_tag;
+    size_t end_tag;
+    uint64_t next_cursor;
+} Step;
 
-    /* One step covers the tags from the cursor's to the last that has the same home. */
+static Step step_at(const Table *table, uint64_t cursor) {
+    uint64_t position = cursor << CURSOR_SHIFT;
+    Segment *segment = directory_segment(table, position);
     unsigned tag_shift = 64U - TAG_BITS - segment->depth;
     size_t first_tag = (position >> tag_shift) % TAG_COUNT;
     size_t next_home = segment_home(segment, first_tag) + 1;
     size_t end_tag = (next_home * TAG_COUNT + segment->bucket_count - 1) / segment->bucket_count;
-    segment_visit(segment, first_tag, end_tag, prefetch_slot, NULL);
-    segment_visit(segment, first_tag, end_tag, scan_slot, &(Scan){visit, context});
-
     /* Past the last tag this carries into the next segment, and past the last segment to 0. */
-    return ((position >> tag_shift) + (end_tag - first_tag)) << tag_shift >> CURSOR_SHIFT;
+    uint64_t next = ((position >> tag_shift) + (end_tag - first_tag)) << tag_shift >> CURSOR_SHIFT;
+    segment_visit(segment, first_tag, end_tag, prefetch_slot, NULL);
+    return (Step){segment, first_tag, end_tag, next};
+}
+
+uint64_t table_scan(const Table *table, uint64_t cursor, TableVisitor *visit, void *context) {
+    if (!table->count) return 0;
+    Step step = step_at(table, cursor);
+    segment_visit(step.segment, step.first_tag, step.end_tag, scan_slot, &(Scan){visit, context});
+    return step.next_cursor;
+}
+
+typedef struct {
+    Segment *segment;
+    TableRelocator *relocate;
+    void *context;
+} Relocation;
+
+static void relocate_slot(void *context, Slot slot) {
+    Relocation *relocation = context;
+    const void *old = slot.entry;
+    slot.entry = relocation->relocate(relocation->context, slot.entry);
+    if (slot.entry == old) return;
+    Segment *segment = relocation->segment;
+    size_t at = segment_home(segment, slot.tag) * BUCKET_SLOTS;
+    while (segment_get(segment, at).tag != slot.tag || segment_get(segment, at).entry != old) {
+        at = (at + 1) % segment_slots(segment);
+    }
+    bucket_set(&segment->buckets[at / BUCKET_SLOTS], at % BUCKET_SLOTS, slot);
+}
+
+uint64_t table_compact(Table *table, uint64_t cursor, Mover *mover, TableRelocator *relocate,
+                       void *context) {
+    if (!table->count) return 0;
+    Step step = step_at(table, cursor);
+    Segment *segment = step.segment;
+    if (step.first_tag == 0) {
+        size_t size = segment->bucket_count * sizeof(Bucket);
+        segment->buckets = mover_offer(mover, segment->buckets, size);
+        segment->hints = mover_offer(mover, segment->hints, HINT_COUNT * sizeof *segment->hints);
+    }
+    Relocation relocation = {segment, relocate, context};
+    segment_visit(segment, step.first_tag, step.end_tag, relocate_slot, &relocation);
+    return step.next_cursor;
 }
 
 void *table_random(const Table *table, Random *random) {
