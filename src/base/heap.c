@@ -67,10 +67,14 @@ static void refund(Heap *heap, size_t bytes) {
     for (; heap; heap = heap->parent) heap->used -= bytes;
 }
 
-static void *insist(void *block, size_t size) {
-    if (block) return block;
+void heap_fail(size_t size) {
     (void)fprintf(stderr, "Larder cannot go on: the system refused %zu bytes of memory.\n", size);
     abort();
+}
+
+static void *insist(void *block, size_t size) {
+    if (!block) heap_fail(size);
+    return block;
 }
 
 void *heap_try_alloc(Heap *heap, size_t size) {

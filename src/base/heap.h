@@ -29,6 +29,9 @@ void *heap_alloc_zeroed(Heap *heap, size_t size) __attribute__((returns_nonnull)
 void *heap_resize(Heap *heap, void *block, size_t size, size_t new_size)
     __attribute__((returns_nonnull));
 
+/* Ends the process as they do. */
+_Noreturn void heap_fail(size_t size);
+
 /* For sizes that a client chooses: NULL when the system refuses, and `block` is then untouched. */
 void *heap_try_alloc(Heap *heap, size_t size);
 void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size);

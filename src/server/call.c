@@ -50,6 +50,24 @@ bool call_read_and_edit(Call *call, size_t index, ValueType type, Edit *edit) {
     return check_type(call, edit->value, type);
 }
 
+bool call_read_collection(Call *call, size_t index, ValueType type, Collection *collection) {
+    const robj *value;
+    if (!call_read(call, index, type, &value)) return false;
+    *collection = robj_collection(value);
+    return true;
+}
+
+bool call_edit_collection(Call *call, size_t index, ValueType type, CollectionEdit *edit) {
+    Edit key;
+    if (!call_edit(call, index, type, &key)) return false;
+    *edit = edit_collection(key, type);
+    return true;
+}
+
+Scratch call_scratch(const Call *call) {
+    return scratch_make(&call->server->store->supplies);
+}
+
 /* ---- Arguments ---- */
 
 bool call_integer(Call *call, size_t index, int64_t *value) {

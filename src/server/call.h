@@ -43,6 +43,13 @@ bool call_edit(Call *call, size_t index, ValueType type, Edit *edit);
 /* For a write that returns the old value, and so counts as a hit or a miss. */
 bool call_read_and_edit(Call *call, size_t index, ValueType type, Edit *edit);
 
+/* For the types that are collections. A missing key reads as the empty one. */
+bool call_read_collection(Call *call, size_t index, ValueType type, Collection *collection);
+bool call_edit_collection(Call *call, size_t index, ValueType type, CollectionEdit *edit);
+
+/* For building a result, or a working set. */
+Scratch call_scratch(const Call *call);
+
 /* ---- Arguments ---- */
 
 bool call_integer(Call *call, size_t index, int64_t *value);

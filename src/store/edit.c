@@ -57,7 +57,7 @@ static void install(Edit *edit, robj *object) {
     if (old) {
         robj_set_stamp(object, robj_stamp(old));
         relink_object(edit, robj_deadline(old), object);
-        robj_free(&store->values, old);
+        reclaim_object(store, old);
     } else {
         robj_set_stamp(object, store->settings.policy->algorithm->created(&store->stamps));
         link_object(edit, object);
@@ -85,7 +85,7 @@ bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event)
     if (object && robj_try_reuse(object, string.length, deadline_ms)) {
         relink_object(edit, old_deadline_ms, object);
     } else {
-        object = robj_create_string(value_heap(edit), edit->key.name, string.length, deadline_ms);
+        object = robj_create(value_heap(edit), TYPE_STRING, edit->key.name, string.length, deadline_ms);
         if (!object) return false;
         install(edit, object);
     }
@@ -100,15 +100,15 @@ char *edit_string_bytes(Edit *edit, size_t length) {
     robj *object;
     if (edit->value) {
         int64_t deadline_ms = edit_deadline(edit);
-        object = robj_extend_string(value_heap(edit), writable(edit), length);
+        object = robj_resize(value_heap(edit), writable(edit), length);
         if (!object) return NULL;
         relink_object(edit, deadline_ms, object);
     } else {
-        object = robj_create_string(value_heap(edit), edit->key.name, length, NO_DEADLINE);
+        object = robj_create(value_heap(edit), TYPE_STRING, edit->key.name, length, NO_DEADLINE);
         if (!object) return NULL;
-        object->edited = true;
         install(edit, object);
     }
+    object->edited = true;
     char *bytes = robj_string_bytes(object);
     memset(bytes + old_length, 0, length - old_length);
     return bytes;
@@ -122,6 +122,11 @@ void edit_set_deadline(Edit *edit, int64_t deadline_ms, Event event) {
 }
 
 void edit_delete(Edit *edit, Event event) {
+    reclaim_object(edit->db->store, unlink_object(edit));
+    edit_commit(edit, event);
+}
+
+void edit_delete_now(Edit *edit, Event event) {
     robj_free(value_heap(edit), unlink_object(edit));
     edit_commit(edit, event);
 }
@@ -130,26 +135,85 @@ void edit_discard(Db *db, robj *object, uint64_t hash, Event event) {
     Edit edit = {db, {robj_key(object), hash}, object};
     unlink_object(&edit);
     announce(db, edit.key, event); /* before the name is freed with the object */
-    robj_free(value_heap(&edit), object);
+    reclaim_object(db->store, object);
 }
 
 void edit_move(Edit *from, Edit *to, Event from_event, Event to_event) {
-    if (to->value) robj_free(value_heap(to), unlink_object(to));
+    if (to->value) reclaim_object(to->db->store, unlink_object(to));
     link_object(to, robj_set_key(value_heap(from), unlink_object(from), to->key.name));
     edit_commit(from, from_event);
     edit_commit(to, to_event);
 }
 
 bool edit_copy(Edit *to, const robj *source, Event event) {
-    Slice string = robj_string(source);
-    robj *copy =
-        robj_create_string(value_heap(to), to->key.name, string.length, robj_deadline(source));
+    robj *copy = robj_copy(&to->db->store->supplies, source, to->key.name);
     if (!copy) return false;
-    slice_copy(robj_string_bytes(copy), string);
-    copy->edited = source->edited;
     install(to, copy);
     edit_commit(to, event);
     return true;
+}
+
+/* ---- Collections ---- */
+
+static char *resize_held(Holder *holder, size_t length) {
+    CollectionEdit *collection = OWNER_OF(holder, CollectionEdit, holder);
+    Edit *edit = &collection->edit;
+    int64_t deadline_ms = edit_deadline(edit);
+    bool packed = edit->value && !holder->value.structure;
+    Heap *heap = value_heap(edit);
+    robj *object = packed ? robj_resize(heap, writable(edit), length)
+                          : robj_create(heap, collection->type, edit->key.name, length, deadline_ms);
+    if (!object) heap_fail(length);
+    if (packed) {
+        relink_object(edit, deadline_ms, object);
+    } else {
+        memset(robj_string_bytes(object), 0, PACKED_HEADER_SIZE);
+        install(edit, object);
+    }
+    holder->value = robj_collection(object);
+    return robj_string_bytes(object);
+}
+
+static void adopt_held(Holder *holder, Structure *structure) {
+    CollectionEdit *collection = OWNER_OF(holder, CollectionEdit, holder);
+    Edit *edit = &collection->edit;
+    install(edit, robj_create_structure(value_heap(edit), collection->type, edit->key.name,
+                                        structure, edit_deadline(edit)));
+    holder->value = robj_collection(edit->value);
+}
+
+CollectionEdit edit_collection(Edit edit, ValueType type) {
+    Holder holder = {robj_collection(edit.value), &edit.db->store->supplies, resize_held, adopt_held};
+    return (CollectionEdit){holder, edit, type};
+}
+
+void edit_collection_commit(CollectionEdit *collection, Event event) {
+    edit_commit(&collection->edit, event);
+    if (!collection->edit.value || collection_count(collection->holder.value)) return;
+    edit_delete(&collection->edit, EVENT_DEL);
+    collection->holder.value = (Collection){0};
+}
+
+void edit_set_collection(Edit *edit, ValueType type, Scratch *scratch, Event event) {
+    Collection *value = &scratch->holder.value;
+    if (!collection_count(*value)) {
+        scratch_release(scratch);
+        if (edit->value) edit_delete(edit, EVENT_DEL);
+        return;
+    }
+    Heap *heap = value_heap(edit);
+    robj *object;
+    if (value->structure) {
+        object = robj_create_structure(heap, type, edit->key.name, value->structure, NO_DEADLINE);
+        value->structure = NULL;
+    } else {
+        object = robj_create(heap, type, edit->key.name, value->packed.length, NO_DEADLINE);
+        if (!object) heap_fail(value->packed.length);
+        slice_copy(robj_string_bytes(object), value->packed);
+        scratch_release(scratch);
+    }
+    install(edit, object);
+    edit_commit(edit, event);
 }
 
 /* ---- Whole databases ---- */

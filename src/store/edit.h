@@ -34,8 +34,12 @@ void edit_commit(Edit *edit, Event event);
 /* The key must exist. NO_DEADLINE makes it last. */
 void edit_set_deadline(Edit *edit, int64_t deadline_ms, Event event);
 
-/* The key must exist. */
+/* The key must exist. A large collection is freed in the background, here and wherever else a value
+ * is dropped. */
 void edit_delete(Edit *edit, Event event);
+
+/* The same, but all the memory is free when it returns, however long that takes. */
+void edit_delete_now(Edit *edit, Event event);
 
 /* Gives the value, deadline and history of `from`, which must exist, to the different key `to`,
  * replacing what that held. The value is not copied. */
@@ -46,6 +50,26 @@ bool edit_copy(Edit *to, const robj *source, Event event);
 
 /* For expiry and eviction, which have a key in hand and need no lookup. */
 void edit_discard(Db *db, robj *object, uint64_t hash, Event event);
+
+/* ---- Collections ---- */
+
+/* A key opened for its type's functions, which write through `holder`. Their first write creates a
+ * missing key. It needs no closing, but a change must be followed by edit_collection_commit(). */
+typedef struct {
+    Holder holder;
+    Edit edit;
+    ValueType type;
+} CollectionEdit;
+
+/* The key must be missing or of that type. */
+CollectionEdit edit_collection(Edit edit, ValueType type);
+
+/* Announces the change. A collection that is left empty is then deleted. */
+void edit_collection_commit(CollectionEdit *collection, Event event);
+
+/* Replaces the key's value, of whatever type, and clears its deadline; or deletes the key if the
+ * scratch is empty. The scratch was made with the store's supplies, and is left empty. */
+void edit_set_collection(Edit *edit, ValueType type, Scratch *scratch, Event event);
 
 /* ---- Whole databases ---- */
 

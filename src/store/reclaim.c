@@ -4,46 +4,73 @@
 
 enum { KEYS_PER_STEP = 64 };
 
+/* Either the keys of a database, or one key's structure. */
 typedef struct {
     Ring link;
     Table table;
+    Structure *structure;
     size_t cursor;
 } Garbage;
 
-/* Returns how many keys it freed: 0 once the table is gone. */
-static size_t free_some(Store *store, Garbage *garbage) {
-    void *objects[KEYS_PER_STEP];
-    size_t count = table_dismantle(&garbage->table, &garbage->cursor, objects, KEYS_PER_STEP);
-    for (size_t i = 0; i < count; i++) robj_free(&store->values, objects[i]);
-    return count;
+static void add_garbage(Store *store, Garbage contents) {
+    Garbage *garbage = heap_alloc(&store->tables, sizeof *garbage);
+    *garbage = contents;
+    ring_append(&store->garbage, &garbage->link);
 }
 
-static Garbage take_keys(Store *store, Dict *dict) {
-    Garbage garbage = {.table = dict->table};
-    *dict = dict_make(&store->tables, store->seed);
-    return garbage;
+void reclaim_object(Store *store, robj *object) {
+    Structure *structure = robj_free_shell(&store->values, object);
+    if (!structure) return;
+    if (structure->kind->count(structure) <= STRUCTURE_STEP) {
+        structure_free(structure);
+        return;
+    }
+    add_garbage(store, (Garbage){.structure = structure});
+    store->garbage_keys++;
 }
 
 void reclaim_now(Store *store, Dict *dict) {
-    Garbage garbage = take_keys(store, dict);
-    while (free_some(store, &garbage)) continue;
+    void *objects[KEYS_PER_STEP];
+    size_t cursor = 0;
+    for (size_t count; (count = table_dismantle(&dict->table, &cursor, objects, KEYS_PER_STEP));) {
+        for (size_t i = 0; i < count; i++) robj_free(&store->values, objects[i]);
+    }
+    *dict = dict_make(&store->tables, store->seed);
 }
 
 void reclaim_later(Store *store, Dict *dict) {
     if (!dict->table.count) return;
-    Garbage *garbage = heap_alloc(&store->tables, sizeof *garbage);
-    *garbage = take_keys(store, dict);
-    ring_append(&store->garbage, &garbage->link);
-    store->garbage_keys += garbage->table.count;
+    add_garbage(store, (Garbage){.table = dict->table});
+    store->garbage_keys += dict->table.count;
+    *dict = dict_make(&store->tables, store->seed);
+}
+
+static void count_freed(Store *store, size_t keys) {
+    store->garbage_keys -= keys;
+    store->stats.background_frees += keys;
+}
+
+/* True once nothing is left. */
+static bool free_some(Store *store, Garbage *garbage) {
+    if (garbage->structure) {
+        bool gone = structure_free_some(garbage->structure, &garbage->cursor);
+        count_freed(store, gone);
+        return gone;
+    }
+    void *objects[KEYS_PER_STEP];
+    size_t count = table_dismantle(&garbage->table, &garbage->cursor, objects, KEYS_PER_STEP);
+    size_t waiting = store->garbage_keys;
+    for (size_t i = 0; i < count; i++) reclaim_object(store, objects[i]);
+    size_t put_off = store->garbage_keys - waiting; /* these are counted when they are freed */
+    store->garbage_keys = waiting;
+    count_freed(store, count - put_off);
+    return count == 0;
 }
 
 bool reclaim_step(Store *store) {
     if (ring_is_alone(&store->garbage)) return false;
     Garbage *garbage = OWNER_OF(store->garbage.next, Garbage, link);
-    size_t count = free_some(store, garbage);
-    store->garbage_keys -= count;
-    store->stats.background_frees += count;
-    if (!count) {
+    if (free_some(store, garbage)) {
         ring_remove(&garbage->link);
         heap_free(&store->tables, garbage, sizeof *garbage);
     }

@@ -7,5 +7,8 @@
 void reclaim_now(Store *store, Dict *dict);
 void reclaim_later(Store *store, Dict *dict);
 
+/* Frees a key that is in no dict: at once, unless it is a large collection. */
+void reclaim_object(Store *store, robj *object);
+
 /* Frees a little of what waits. False if nothing did. */
 bool reclaim_step(Store *store);

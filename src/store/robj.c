@@ -79,20 +79,28 @@ Slice robj_string(const robj *object) {
     return (Slice){blob->bytes, blob->length};
 }
 
+Collection robj_collection(const robj *object) {
+    if (!object) return (Collection){0};
+    if (object->form == FORM_STRUCTURE) return (Collection){.structure = pointer_of(object)};
+    return (Collection){.packed = robj_string(object)};
+}
+
 size_t robj_bytes(const robj *object) {
     size_t bytes = heap_block_size(own_size(object));
     if (object->form == FORM_APART) bytes += heap_block_size(object->value_length);
     if (object->form == FORM_BLOB) bytes += blob_bytes(pointer_of(object));
+    if (object->form == FORM_STRUCTURE) bytes += structure_bytes(pointer_of(object));
     return bytes;
 }
 
 const char *robj_type_name(const robj *object) {
-    static const char *const names[] = {[TYPE_STRING] = "string"};
+    static const char *const names[] = {[TYPE_STRING] = "string", [TYPE_LIST] = "list", [TYPE_SET] = "set", [TYPE_ZSET] = "zset", [TYPE_HASH] = "hash"};
     return names[object->type];
 }
 
 /* Every string is kept as text. The name is the one that Redis would give the same value. */
 const char *robj_encoding_name(const robj *object) {
+    if (object->type != TYPE_STRING) return collection_encoding(robj_collection(object));
     Slice string = robj_string(object);
     int64_t number;
     if (object->edited) return "raw";
@@ -101,7 +109,7 @@ const char *robj_encoding_name(const robj *object) {
 }
 
 void robj_prefetch_value(const robj *object) {
-    if (object->form == FORM_BLOB) return;
+    if (object->form == FORM_BLOB || object->form == FORM_STRUCTURE) return;
     Slice string = robj_string(object);
     size_t length = string.length < PREFETCH_BYTES_MAX ? string.length : PREFETCH_BYTES_MAX;
     for (size_t at = 0; at < length; at += CACHE_LINE) __builtin_prefetch(string.data + at);
@@ -132,23 +140,52 @@ static robj *build(Heap *heap, const robj *header, Slice key, int64_t deadline_m
     return object;
 }
 
-robj *robj_create_string(Heap *heap, Slice key, size_t length, int64_t deadline_ms) {
+robj *robj_create(Heap *heap, ValueType type, Slice key, size_t length, int64_t deadline_ms) {
     ValueForm form = choose_form(head_size(key.length, deadline_ms), length);
     void *pointer = NULL;
     if (form == FORM_APART) pointer = heap_alloc(heap, length);
     if (form == FORM_BLOB && !(pointer = blob_create(heap, length))) return NULL;
 
-    robj header = {.type = TYPE_STRING, .form = form & 3U};
+    robj header = {.type = type & 7U, .form = form & 3U};
     if (form != FORM_BLOB) header.value_length = (uint16_t)length;
     robj *object = build(heap, &header, key, deadline_ms);
     if (pointer) set_pointer(object, pointer);
     return object;
 }
 
-void robj_free(Heap *heap, robj *object) {
+robj *robj_create_structure(Heap *heap, ValueType type, Slice key, Structure *structure,
+                            int64_t deadline_ms) {
+    robj *object = build(heap, (robj){.type = type & 7U, .form = FORM_STRUCTURE}, key, deadline_ms);
+    set_pointer(object, structure);
+    return object;
+}
+
+robj *robj_copy(const Supplies *supplies, const robj *source, Slice key) {
+    int64_t deadline_ms = robj_deadline(source);
+    if (source->form == FORM_STRUCTURE) {
+        const Structure *structure = pointer_of(source);
+        return robj_create_structure(supplies->heap, source->type, key,
+                                     structure->kind->copy(structure, supplies), deadline_ms);
+    }
+    Slice bytes = robj_string(source);
+    robj *copy = robj_create(supplies->heap, source->type, key, bytes.length, deadline_ms);
+    if (!copy) return NULL;
+    slice_copy(robj_string_bytes(copy), bytes);
+    copy->edited = source->edited;
+    return copy;
+}
+
+Structure *robj_free_shell(Heap *heap, robj *object) {
+    Structure *structure = object->form == FORM_STRUCTURE ? pointer_of(object) : NULL;
     if (object->form == FORM_APART) heap_free(heap, pointer_of(object), object->value_length);
     if (object->form == FORM_BLOB) blob_release(pointer_of(object));
     heap_free(heap, object, own_size(object));
+    return structure;
+}
+
+void robj_free(Heap *heap, robj *object) {
+    Structure *structure = robj_free_shell(heap, object);
+    if (structure) structure_free(structure);
 }
 
 /* ---- Changing ---- */
@@ -174,7 +211,7 @@ static bool block_fits(const robj *object, size_t length) {
 
 bool robj_try_reuse(robj *object, size_t length, int64_t deadline_ms) {
     if (object->has_deadline != (deadline_ms != NO_DEADLINE)) return false;
-    if (!block_fits(object, length)) return false;
+    if (object->type != TYPE_STRING || !block_fits(object, length)) return false;
     if (object->has_deadline) memcpy(object->body, &deadline_ms, sizeof deadline_ms);
     object->value_length = (uint16_t)length;
     object->edited = false;
@@ -182,23 +219,24 @@ bool robj_try_reuse(robj *object, size_t length, int64_t deadline_ms) {
 }
 
 /* Size classes grow in proportion, so a string that is appended to moves ever more rarely. */
-robj *robj_extend_string(Heap *heap, robj *object, size_t length) {
-    if (object->form == FORM_BLOB) {
-        Blob *blob = blob_resize(pointer_of(object), length);
-        if (!blob) return NULL;
-        set_pointer(object, blob);
-    } else if (block_fits(object, length)) {
+robj *robj_resize(Heap *heap, robj *object, size_t length) {
+    if (block_fits(object, length)) {
         object->value_length = (uint16_t)length;
-    } else {
-        robj *longer = robj_create_string(heap, robj_key(object), length, robj_deadline(object));
-        if (!longer) return NULL;
-        slice_copy(robj_string_bytes(longer), robj_string(object));
-        robj_set_stamp(longer, robj_stamp(object));
-        robj_free(heap, object);
-        object = longer;
+        return object;
     }
-    object->edited = true;
-    return object;
+    if (object->form == FORM_BLOB && length > ROBJ_SHORT_VALUE_MAX) {
+        Blob *blob = blob_resize(pointer_of(object), length);
+        if (blob) set_pointer(object, blob);
+        return blob ? object : NULL;
+    }
+    robj *resized = robj_create(heap, object->type, robj_key(object), length, robj_deadline(object));
+    if (!resized) return NULL;
+    Slice kept = robj_string(object);
+    if (kept.length > length) kept.length = length;
+    slice_copy(robj_string_bytes(resized), kept);
+    robj_set_stamp(resized, robj_stamp(object));
+    robj_free(heap, object);
+    return resized;
 }
 
 static robj *rebuild(Heap *heap, robj *object, Slice key, int64_t deadline_ms) {

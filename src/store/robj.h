@@ -11,13 +11,16 @@
 #include "base/clock.h"
 #include "base/slice.h"
 #include "policy/stamp.h"
+#include "types/collection.h"
 
-typedef enum { TYPE_STRING } ValueType;
+typedef enum { TYPE_STRING, TYPE_LIST, TYPE_SET, TYPE_ZSET, TYPE_HASH } ValueType;
 
+/* The first three keep a string, or a packed collection as if it were one. */
 typedef enum {
     FORM_INLINE, /* the string follows the key */
     FORM_APART,  /* the pointer is to bare bytes: chosen where two blocks are smaller than one */
     FORM_BLOB,   /* the pointer is to a Blob: for strings too long for `value_length` */
+    FORM_STRUCTURE, /* the pointer is to a Structure */
 } ValueForm;
 
 enum { ROBJ_LONG_KEY = (1 << 12) - 1, ROBJ_SHORT_VALUE_MAX = (1 << 16) - 1 };
@@ -47,6 +50,9 @@ Stamp robj_stamp(const robj *object);
 
 /* A string's bytes. */
 Slice robj_string(const robj *object);
+
+/* The value of any other type. NULL, a missing key, gives the empty collection. */
+Collection robj_collection(const robj *object);
 
 /* The blob that holds a large string, or NULL for a small one. */
 Blob *robj_blob(const robj *object);

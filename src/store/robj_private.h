@@ -4,15 +4,22 @@
 
 #include "store/robj.h"
 
-/* The string's bytes and the stamp are left for the caller to fill. */
-robj *robj_create_string(Heap *heap, Slice key, size_t length, int64_t deadline_ms);
+/* For a string or a packed collection. The bytes and the stamp are left for the caller to fill. */
+robj *robj_create(Heap *heap, ValueType type, Slice key, size_t length, int64_t deadline_ms);
 
-/* Turns the object into a string of that length where it lies, if it would take the same block.
+/* Takes over the structure. The stamp is left for the caller to fill. */
+robj *robj_create_structure(Heap *heap, ValueType type, Slice key, Structure *structure,
+                            int64_t deadline_ms);
+
+/* With the same value and deadline. The stamp is left for the caller to fill. */
+robj *robj_copy(const Supplies *supplies, const robj *source, Slice key);
+
+/* Turns a string into another of that length where it lies, if it would take the same block.
  * The bytes are left for the caller to fill. */
 bool robj_try_reuse(robj *object, size_t length, int64_t deadline_ms);
 
-/* Gives a string a length no shorter than it has, and makes its bytes safe to write. */
-robj *robj_extend_string(Heap *heap, robj *object, size_t length);
+/* Gives the bytes a new length, keeping as many as fit, and makes them safe to write. */
+robj *robj_resize(Heap *heap, robj *object, size_t length);
 
 char *robj_string_bytes(robj *object);
 
@@ -23,6 +30,9 @@ robj *robj_set_key(Heap *heap, robj *object, Slice key);
 void robj_set_stamp(robj *object, Stamp stamp);
 
 void robj_free(Heap *heap, robj *object);
+
+/* Frees all but the structure, if there is one, which it returns. */
+Structure *robj_free_shell(Heap *heap, robj *object);
 
 /* Starts to load the rest of a value whose header is already in the processor's cache. */
 void robj_prefetch_value(const robj *object);

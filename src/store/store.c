@@ -14,6 +14,7 @@ Store *store_create(const StoreOptions *options) {
         .heap = heap,
         .values = {.parent = heap},
         .tables = {.parent = heap},
+        .supplies = {&store->values, options->seed, &store->settings.pack_limits},
         .clock = clock,
         .steady_to_wall_us = clock->wall_us(clock) - clock->steady_us(clock),
         .random = options->random,

@@ -14,6 +14,7 @@ typedef struct {
     int64_t lfu_log_factor;
     int64_t lfu_decay_minutes;
     bool expire_on_time; /* steer the expiry rounds to keys that are due */
+    PackLimits pack_limits;
 } StoreSettings;
 
 /* Told of every change. Either function may be NULL. They may read the store but not write it. */
@@ -58,6 +59,7 @@ struct Store {
     Heap *heap;
     Heap values;    /* keys and values */
     Heap tables;    /* the dicts' own memory */
+    Supplies supplies; /* for collections */
     size_t ceiling; /* see evict.h */
 
     Clock *clock;
