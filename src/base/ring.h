@@ -27,6 +27,13 @@ static inline bool ring_is_alone(const Ring *ring) {
     return ring->next == ring;
 }
 
+/* Counts the members, one by one. */
+static inline size_t ring_length(const Ring *head) {
+    size_t length = 0;
+    for (const Ring *link = head->next; link != head; link = link->next) length++;
+    return length;
+}
+
 static inline void ring_append(Ring *head, Ring *link) {
     link->previous = head->previous;
     link->next = head;

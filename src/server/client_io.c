@@ -75,18 +75,16 @@ static void on_writable(void *client) {
     flush(client);
 }
 
-/* Clients that are scheduled meanwhile go behind the marker, and wait for the next time. */
+/* Clients that are scheduled meanwhile go to the back, and wait for the next time. */
 void clients_settle(Server *server) {
+    Ring *unsettled = &server->unsettled;
     server->unsettled_reads = 0;
-    Ring marker;
-    ring_append(&server->unsettled, &marker);
-    for (Ring *link; (link = server->unsettled.next) != &marker;) {
-        Client *client = OWNER_OF(link, Client, unsettled);
-        ring_remove(link);
+    for (size_t left = ring_length(unsettled); left && !ring_is_alone(unsettled); left--) {
+        Client *client = OWNER_OF(unsettled->next, Client, unsettled);
+        ring_remove(&client->unsettled);
         pipeline_run_waiting(client);
         flush(client);
     }
-    ring_remove(&marker);
 }
 
 /* NULL if the client may stay. */

@@ -85,7 +85,8 @@ bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event)
     if (object && robj_try_reuse(object, string.length, deadline_ms)) {
         relink_object(edit, old_deadline_ms, object);
     } else {
-        object = robj_create(value_heap(edit), TYPE_STRING, edit->key.name, string.length, deadline_ms);
+        object =
+            robj_create(value_heap(edit), TYPE_STRING, edit->key.name, string.length, deadline_ms);
         if (!object) return false;
         install(edit, object);
     }
@@ -161,8 +162,9 @@ static char *resize_held(Holder *holder, size_t length) {
     int64_t deadline_ms = edit_deadline(edit);
     bool packed = edit->value && !holder->value.structure;
     Heap *heap = value_heap(edit);
-    robj *object = packed ? robj_resize(heap, writable(edit), length)
-                          : robj_create(heap, collection->type, edit->key.name, length, deadline_ms);
+    robj *object = packed
+                       ? robj_resize(heap, writable(edit), length)
+                       : robj_create(heap, collection->type, edit->key.name, length, deadline_ms);
     if (!object) heap_fail(length);
     if (packed) {
         relink_object(edit, deadline_ms, object);
@@ -183,7 +185,8 @@ static void adopt_held(Holder *holder, Structure *structure) {
 }
 
 CollectionEdit edit_collection(Edit edit, ValueType type) {
-    Holder holder = {robj_collection(edit.value), &edit.db->store->supplies, resize_held, adopt_held};
+    Holder holder = {robj_collection(edit.value), &edit.db->store->supplies, resize_held,
+                     adopt_held};
     return (CollectionEdit){holder, edit, type};
 }
 

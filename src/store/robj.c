@@ -94,7 +94,11 @@ size_t robj_bytes(const robj *object) {
 }
 
 const char *robj_type_name(const robj *object) {
-    static const char *const names[] = {[TYPE_STRING] = "string", [TYPE_LIST] = "list", [TYPE_SET] = "set", [TYPE_ZSET] = "zset", [TYPE_HASH] = "hash"};
+    static const char *const names[] = {[TYPE_STRING] = "string",
+                                        [TYPE_LIST] = "list",
+                                        [TYPE_SET] = "set",
+                                        [TYPE_ZSET] = "zset",
+                                        [TYPE_HASH] = "hash"};
     return names[object->type];
 }
 
@@ -155,7 +159,8 @@ robj *robj_create(Heap *heap, ValueType type, Slice key, size_t length, int64_t 
 
 robj *robj_create_structure(Heap *heap, ValueType type, Slice key, Structure *structure,
                             int64_t deadline_ms) {
-    robj *object = build(heap, (robj){.type = type & 7U, .form = FORM_STRUCTURE}, key, deadline_ms);
+    robj *object =
+        build(heap, &(robj){.type = type & 7U, .form = FORM_STRUCTURE}, key, deadline_ms);
     set_pointer(object, structure);
     return object;
 }
@@ -229,7 +234,8 @@ robj *robj_resize(Heap *heap, robj *object, size_t length) {
         if (blob) set_pointer(object, blob);
         return blob ? object : NULL;
     }
-    robj *resized = robj_create(heap, object->type, robj_key(object), length, robj_deadline(object));
+    robj *resized =
+        robj_create(heap, object->type, robj_key(object), length, robj_deadline(object));
     if (!resized) return NULL;
     Slice kept = robj_string(object);
     if (kept.length > length) kept.length = length;

@@ -17,9 +17,9 @@ typedef enum { TYPE_STRING, TYPE_LIST, TYPE_SET, TYPE_ZSET, TYPE_HASH } ValueTyp
 
 /* The first three keep a string, or a packed collection as if it were one. */
 typedef enum {
-    FORM_INLINE, /* the string follows the key */
-    FORM_APART,  /* the pointer is to bare bytes: chosen where two blocks are smaller than one */
-    FORM_BLOB,   /* the pointer is to a Blob: for strings too long for `value_length` */
+    FORM_INLINE,    /* the string follows the key */
+    FORM_APART,     /* the pointer is to bare bytes: chosen where two blocks are smaller than one */
+    FORM_BLOB,      /* the pointer is to a Blob: for strings too long for `value_length` */
     FORM_STRUCTURE, /* the pointer is to a Structure */
 } ValueForm;
 

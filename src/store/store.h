@@ -57,10 +57,10 @@ struct Store {
     StoreObserver observer;
 
     Heap *heap;
-    Heap values;    /* keys and values */
-    Heap tables;    /* the dicts' own memory */
+    Heap values;       /* keys and values */
+    Heap tables;       /* the dicts' own memory */
     Supplies supplies; /* for collections */
-    size_t ceiling; /* see evict.h */
+    size_t ceiling;    /* see evict.h */
 
     Clock *clock;
     int64_t steady_to_wall_us; /* the difference between the two clocks at the start */

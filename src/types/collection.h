@@ -19,12 +19,13 @@ typedef struct {
     int64_t list_size; /* a count if positive; -1 to -5 stand for 4 to 64 KB */
     int64_t set_integers;
     int64_t set_entries;
-    uint64_t set_value_bytes;
+    int64_t set_value_bytes;
     int64_t zset_entries;
     uint64_t zset_value_bytes;
 } PackLimits;
 
-/* What a collection is given to grow with. It must outlive every collection that is made with it. */
+/* What a collection is given to grow with. It must outlive every collection that is made with it.
+ */
 typedef struct {
     Heap *heap;
     const HashSeed *seed;
@@ -43,8 +44,8 @@ typedef struct {
     /* Frees about STRUCTURE_STEP of the blocks that it holds; true once none is left. `*cursor`
      * starts at 0. From the first call on, the structure is good for nothing else. */
     bool (*free_some)(Structure *structure, size_t *cursor);
-    /* Offers a few of those blocks to the mover, and returns the cursor to go on from. A pass starts
-     * and ends at 0. The structure may change between calls, and any cursor is safe. */
+    /* Offers a few of those blocks to the mover, and returns the cursor to go on from. A pass
+     * starts and ends at 0. The structure may change between calls, and any cursor is safe. */
     uint64_t (*compact)(Structure *structure, uint64_t cursor, Mover *mover);
 } StructureKind;
 
@@ -97,8 +98,8 @@ Slice collection_body(Collection collection);
 
 /* ---- Writing ---- */
 
-/* Whoever keeps a collection: a key, or a Scratch. Every write brings `value` up to date. Bytes that
- * are passed to a write must not lie in the collection itself, which may move. */
+/* Whoever keeps a collection: a key, or a Scratch. Every write brings `value` up to date. Bytes
+ * that are passed to a write must not lie in the collection itself, which may move. */
 typedef struct Holder {
     Collection value;
     const Supplies *supplies;

@@ -72,6 +72,25 @@ const Setting setting_table[] = {
     {"databases", INTEGER(16, 1, 65536), FIELD(databases), IMMUTABLE,
      .summary = "Number of databases."},
 
+    /* ---- Collections ---- */
+    {"hash-max-listpack-entries", INTEGER(512, 0, INT64_MAX), FIELD(store.pack_limits.hash_entries),
+     .aliases = "hash-max-ziplist-entries", .summary = "Most fields in a packed hash."},
+    {"hash-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.hash_value_bytes),
+     .aliases = "hash-max-ziplist-value", .summary = "Longest field or value in a packed hash."},
+    {"list-max-listpack-size", INTEGER(-2, INT32_MIN, INT32_MAX),
+     FIELD(store.pack_limits.list_size), .aliases = "list-max-ziplist-size",
+     .summary = "Most elements in a packed list; or -1 to -5 for a size of 4, 8, 16, 32 or 64 KB."},
+    {"set-max-intset-entries", INTEGER(512, 0, INT64_MAX), FIELD(store.pack_limits.set_integers),
+     .summary = "Most members in a packed set of integers."},
+    {"set-max-listpack-entries", INTEGER(128, 0, INT64_MAX), FIELD(store.pack_limits.set_entries),
+     .summary = "Most members in any other packed set."},
+    {"set-max-listpack-value", INTEGER(64, 0, INT64_MAX), FIELD(store.pack_limits.set_value_bytes),
+     .summary = "Longest member of a packed set."},
+    {"zset-max-listpack-entries", INTEGER(128, 0, INT64_MAX), FIELD(store.pack_limits.zset_entries),
+     .aliases = "zset-max-ziplist-entries", .summary = "Most members in a packed sorted set."},
+    {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.zset_value_bytes),
+     .aliases = "zset-max-ziplist-value", .summary = "Longest member of a packed sorted set."},
+
     /* ---- The process ---- */
     {"hz", KIND(hz_kind, "10"), .max = INT32_MAX, FIELD(hz),
      .summary = "How many times a second the periodic work runs."},
@@ -233,23 +252,12 @@ const Setting setting_table[] = {
     {"tls-session-caching", YES},
 
     /* ---- No effect: encodings of collections ---- */
-    {"hash-max-listpack-entries", INTEGER(512, 0, INT64_MAX),
-     .aliases = "hash-max-ziplist-entries"},
-    {"hash-max-listpack-value", BYTES(64, 0, INT64_MAX), .aliases = "hash-max-ziplist-value"},
     {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX)},
     {"list-compress-depth", INTEGER(0, 0, INT32_MAX)},
-    {"list-max-listpack-size", INTEGER(-2, INT32_MIN, INT32_MAX),
-     .aliases = "list-max-ziplist-size"},
     {"list-max-ziplist-entries", TEXT(""), START_ONLY},
     {"list-max-ziplist-value", TEXT(""), START_ONLY},
-    {"set-max-intset-entries", INTEGER(512, 0, INT64_MAX)},
-    {"set-max-listpack-entries", INTEGER(128, 0, INT64_MAX)},
-    {"set-max-listpack-value", INTEGER(64, 0, INT64_MAX)},
     {"stream-node-max-bytes", BYTES(4096, 0, INT64_MAX)},
     {"stream-node-max-entries", INTEGER(100, 0, INT64_MAX)},
-    {"zset-max-listpack-entries", INTEGER(128, 0, INT64_MAX),
-     .aliases = "zset-max-ziplist-entries"},
-    {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), .aliases = "zset-max-ziplist-value"},
 
     /* ---- No effect: memory and background work ---- */
     {"active-defrag-cycle-max", INTEGER(25, 1, 99)},
