@@ -53,6 +53,18 @@ void scan_begin(Call *call, Scan *scan) {
     scan->found = reply_draft(call->reply);
 }
 
+bool scan_begin_collection(Call *call, ValueType type, Scan *scan, Collection *collection) {
+    if (!scan_parse_cursor(call, 2, scan)) return false;
+    if (!call_read_collection(call, 1, type, collection)) return false;
+    bool exists = collection_count(*collection) > 0;
+    ScanKind kind = type == TYPE_HASH ? SCAN_TAKES_NOVALUES : SCAN_PLAIN;
+    if (exists && !scan_parse_options(call, 3, kind, scan)) return false;
+    if (!collection->structure) scan->cursor = 0;
+    scan_begin(call, scan);
+    if (!exists) scan_finish(call, scan);
+    return exists;
+}
+
 bool scan_consider(Scan *scan, Slice name) {
     scan->considered++;
     return !scan->pattern || glob_match(*scan->pattern, name);

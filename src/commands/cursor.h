@@ -27,6 +27,11 @@ bool scan_parse_options(Call *call, size_t first, ScanKind kind, Scan *scan);
 
 void scan_begin(Call *call, Scan *scan);
 
+/* All that comes before the steps, for `command key cursor [option ...]`. False if it has replied
+ * already: with an error, or because there is no such key. For a packed collection `cursor`
+ * becomes 0, and the caller gives all of it. */
+bool scan_begin_collection(Call *call, ValueType type, Scan *scan, Collection *collection);
+
 /* Counts a name toward the effort, and says whether it matches the pattern. */
 bool scan_consider(Scan *scan, Slice name);
 
