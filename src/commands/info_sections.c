@@ -1,6 +1,7 @@
 #include "commands/info_sections.h"
 
 #include "base/version.h"
+#include "server/blocking.h"
 #include "server/client.h"
 #include "server/watch.h"
 
@@ -115,7 +116,10 @@ static void write_clients(Info *info) {
     put_count(info, "tracking_clients", 0);
     put_count(info, "pubsub_clients", 0);
     put_count(info, "watching_clients", watching);
+    put_count(info, "clients_in_timeout_table", blocking_timeout_count(server->blocking));
     put_count(info, "total_watched_keys", watches_key_count(server->watches));
+    put_count(info, "total_blocking_keys", blocking_key_count(server->blocking));
+    put_count(info, "total_blocking_keys_on_nokey", 0);
 }
 
 static void write_memory(Info *info) {

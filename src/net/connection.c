@@ -6,6 +6,7 @@
 #include <event2/event_struct.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <stdio.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -104,6 +105,11 @@ Transfer connection_write(Connection *connection, struct iovec *pieces, size_t c
     }
     struct msghdr message = {.msg_iov = pieces, .msg_iovlen = count};
     return transfer_of(sendmsg(connection->socket, &message, MSG_NOSIGNAL), TRANSFER_AGAIN);
+}
+
+bool connection_peer_has_left(const Connection *connection) {
+    struct pollfd question = {.fd = connection->socket, .events = POLLRDHUP};
+    return poll(&question, 1, 0) > 0;
 }
 
 void connection_await_readable(Connection *connection, bool wanted) {

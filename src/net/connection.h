@@ -34,6 +34,9 @@ typedef struct {
 Transfer connection_read(Connection *connection, char *bytes, size_t capacity);
 Transfer connection_write(Connection *connection, struct iovec *pieces, size_t count);
 
+/* Whether the peer has closed or shut its side, even if input from before that is still unread. */
+bool connection_peer_has_left(const Connection *connection);
+
 void connection_await_readable(Connection *connection, bool wanted);
 void connection_await_writable(Connection *connection, bool wanted);
 

@@ -1,5 +1,6 @@
 #include "server/client.h"
 
+#include "server/blocking.h"
 #include "server/server.h"
 #include "server/watch.h"
 
@@ -87,6 +88,7 @@ void client_close(Client *client) {
 }
 
 void client_free(Client *client) {
+    blocking_forget(client);
     client_reset(client);
     ring_remove(&client->link);
     if (client->connection) connection_close(client->connection);

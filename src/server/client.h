@@ -38,6 +38,7 @@ typedef struct Client {
     bool no_touch;
     bool input_ended; /* the peer has shut its side; what it sent before is still served */
     Transaction transaction;
+    struct Waiter *waiter; /* NULL unless it is blocked; see blocking.h */
 
     Buffer input; /* bytes received and not yet run, from `input_start` on */
     size_t input_start;

@@ -26,6 +26,7 @@ static void send_output(Client *client) {
 
 static bool will_run_nothing_more(const Client *client) {
     if (client->state == CLIENT_DRAINING) return true;
+    if (client->input_ended && client->waiter) return true; /* it may be gone, so it gets nothing */
     return client->input_ended && client->state == CLIENT_ACTIVE &&
            ring_is_alone(&client->unsettled);
 }

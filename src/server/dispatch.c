@@ -1,5 +1,6 @@
 #include "server/dispatch.h"
 
+#include "server/blocking.h"
 #include "server/client.h"
 #include "server/registry.h"
 #include "server/server.h"
@@ -30,6 +31,20 @@ void dispatch_run(Client *client, const Request *request) {
         call.command->flags & CMD_WRITE) {
         call_state_effect(&call, call.args, call.count);
     }
+}
+
+void dispatch_run_again(Client *client, const Request *request, bool silent) {
+    Stats *stats = &client->server->stats;
+    Reply earlier = client->reply;
+    if (silent) client->reply = reply_draft(&earlier);
+    uint64_t errors = client->reply.errors;
+    dispatch_run(client, request);
+    stats->error_replies += client->reply.errors - errors;
+    stats->commands--; /* it was counted the first time */
+    client->commands_run--;
+    if (!silent) return;
+    output_clear(&client->reply.output);
+    client->reply = earlier;
 }
 
 /* ---- Refusals ---- */
@@ -161,5 +176,6 @@ Dispatched dispatch_request(Client *client, const Request *request) {
     Dispatched result = silent ? admit_silently(client, request) : admit(client, request);
     if (client->reply_mode == REPLIES_SKIP_NEXT) client->reply_mode = REPLIES_SKIP_THIS;
     client->server->stats.error_replies += client->reply.errors - errors;
+    blocking_serve(client->server->blocking);
     return result;
 }

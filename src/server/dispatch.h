@@ -20,3 +20,6 @@ Dispatched dispatch_request(Client *client, const Request *request);
 
 /* Runs a request that has passed those checks, as EXEC does with its queue. */
 void dispatch_run(Client *client, const Request *request);
+
+/* The same for the request of a blocked client. If `silent`, the reply is dropped. */
+void dispatch_run_again(Client *client, const Request *request, bool silent);

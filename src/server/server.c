@@ -1,5 +1,6 @@
 #include "server/server.h"
 
+#include "server/blocking.h"
 #include "server/changes.h"
 #include "server/client_io.h"
 #include "server/cron.h"
@@ -55,6 +56,7 @@ Server *server_create(const ServerOptions *options) {
     ring_init(&server->closed);
     choose_run_id(server);
     server->watches = watches_create(&server->buffers, &server->seed);
+    server->blocking = blocking_create(server);
     server->store = create_store(server);
     server_apply_settings(server);
     server->startup_memory = server->stats.peak_memory = server_used_memory(server);
@@ -71,6 +73,7 @@ void server_destroy(Server *server) {
     free_closed_clients(server);
     store_destroy(server->store);
     watches_destroy(server->watches);
+    blocking_destroy(server->blocking);
     batch_destroy(server->batch, server->heap);
     event_free(server->cron_timer);
     event_base_free(server->loop);
@@ -107,6 +110,7 @@ bool server_turn(Server *server) {
     server->stats.loop_turns++;
     if (store_has_work(server->store)) store_work(server->store);
     resume_writers(server);
+    blocking_time_out(server->blocking);
     clients_settle(server);
     free_closed_clients(server);
     return store_has_work(server->store) || !ring_is_alone(&server->unsettled);

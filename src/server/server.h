@@ -15,6 +15,7 @@ typedef struct Server {
     Store *store;
     struct Registry *registry;
     struct Watches *watches;
+    struct Blocking *blocking;
     Effects effects;
     Settings *settings;
     Stats stats;

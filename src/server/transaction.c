@@ -1,7 +1,6 @@
 #include "server/transaction.h"
 
-static SavedRequest *save_request(Heap *heap, const Command *command, const Slice *args,
-                                  size_t count) {
+SavedRequest *request_save(Heap *heap, const Command *command, const Slice *args, size_t count) {
     size_t size = sizeof(SavedRequest) + count * sizeof(Slice);
     for (size_t i = 0; i < count; i++) size += args[i].length;
     SavedRequest *saved = heap_try_alloc(heap, size);
@@ -19,7 +18,7 @@ static SavedRequest *save_request(Heap *heap, const Command *command, const Slic
 
 bool transaction_queue(Transaction *transaction, Heap *heap, const Command *command,
                        const Slice *args, size_t count) {
-    SavedRequest *saved = save_request(heap, command, args, count);
+    SavedRequest *saved = request_save(heap, command, args, count);
     if (!saved) return false;
 
     *(transaction->last ? &transaction->last->next : &transaction->first) = saved;

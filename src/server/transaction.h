@@ -14,6 +14,9 @@ typedef struct SavedRequest {
     Slice args[];
 } SavedRequest;
 
+/* The caller frees the block. NULL if the system refuses the memory. */
+SavedRequest *request_save(Heap *heap, const Command *command, const Slice *args, size_t count);
+
 typedef struct {
     bool open;
     bool refused;   /* a request could not be queued, so EXEC must fail */
