@@ -2,11 +2,13 @@
  * tell apart a few uses and a few million, and it decays while the key is idle. */
 #include "policy/algorithms.h"
 
-static Stamp created(const StampContext *context) {
+static Stamp created(StampContext *context, uint64_t hash) {
+    (void)hash;
     return stamp_frequency(context, STAMP_FIRST_COUNTER);
 }
 
-static Stamp used(const StampContext *context, Stamp stamp) {
+static Stamp used(StampContext *context, Stamp stamp, bool evictable) {
+    (void)evictable;
     uint8_t counter = stamp_counter(context, stamp);
     uint64_t earned = counter > STAMP_FIRST_COUNTER ? counter - STAMP_FIRST_COUNTER : 0;
     uint64_t odds = earned * context->lfu_log_factor + 1;

@@ -2,6 +2,11 @@
 
 #include "policy/algorithms.h"
 
+#define IN_BOTH_SCOPES(name, algorithm)                                                            \
+    {"allkeys-" name, SCOPE_ALL_KEYS, &(algorithm)}, {                                             \
+        "volatile-" name, SCOPE_VOLATILE_KEYS, &(algorithm)                                        \
+    }
+
 static const Policy policies[] = {
     {"volatile-lru", SCOPE_VOLATILE_KEYS, &lru_algorithm},
     {"volatile-lfu", SCOPE_VOLATILE_KEYS, &lfu_algorithm},
@@ -11,6 +16,8 @@ static const Policy policies[] = {
     {"allkeys-lfu", SCOPE_ALL_KEYS, &lfu_algorithm},
     {"allkeys-random", SCOPE_ALL_KEYS, &random_algorithm},
     {"noeviction", SCOPE_NO_KEYS, &lru_algorithm},
+    IN_BOTH_SCOPES("auto", auto_algorithm),
+    IN_BOTH_SCOPES("lrm", lrm_algorithm),
 };
 
 const Policy *policy_at(size_t index) {

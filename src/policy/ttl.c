@@ -6,5 +6,4 @@ static uint64_t rank(const StampContext *context, PolicySample sample) {
     return (uint64_t)INT64_MAX - (uint64_t)sample.deadline_ms;
 }
 
-const Algorithm ttl_algorithm = {
-    .stamp_kind = STAMP_RECENCY, .created = stamp_recency, .rank = rank};
+const Algorithm ttl_algorithm = {.created = lru_created, .rank = rank};

@@ -5,10 +5,10 @@
 #include "store/store.h"
 
 static void note_use(Store *store, robj *object) {
-    const Algorithm *algorithm = store->settings.policy->algorithm;
-    const StampContext *context = &store->stamps;
-    robj_set_stamp(object, algorithm->used ? algorithm->used(context, robj_stamp(object))
-                                           : algorithm->created(context));
+    const Policy *policy = store->settings.policy;
+    bool evictable = policy->scope == SCOPE_ALL_KEYS || object->has_deadline;
+    robj_set_stamp(object,
+                   algorithm_use(policy->algorithm, &store->stamps, robj_stamp(object), evictable));
 }
 
 const robj *db_find(Db *db, Key key, Access access) {

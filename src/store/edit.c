@@ -59,7 +59,8 @@ static void install(Edit *edit, robj *object) {
         relink_object(edit, robj_deadline(old), object);
         reclaim_object(store, old);
     } else {
-        robj_set_stamp(object, store->settings.policy->algorithm->created(&store->stamps));
+        robj_set_stamp(object,
+                       store->settings.policy->algorithm->created(&store->stamps, edit->key.hash));
         link_object(edit, object);
     }
 }

@@ -20,6 +20,7 @@ static Site choose_site(Store *store) {
         total += count;
         if (count && (count == total || random_below(store->random, total) < count)) site.db = db;
     }
+    site.population = total;
     return site;
 }
 
@@ -27,6 +28,8 @@ static size_t sample_at(const Store *store, Site site, void *objects[SAMPLER_SAM
     if (!site.db) return 0;
     const Table *table = &site.db->dict.table;
     size_t wanted = (size_t)store->settings.samples;
+    size_t least = store->settings.policy->algorithm->samples_min;
+    if (wanted < least) wanted = least;
     if (wanted > SAMPLER_SAMPLES_MAX) wanted = SAMPLER_SAMPLES_MAX;
     return volatile_only(store) ? table_sample_timed(table, site.position, objects, wanted)
                                 : table_sample(table, site.position, objects, wanted);
@@ -42,7 +45,7 @@ static void plan_ahead(Sampler *sampler, Store *store) {
 }
 
 typedef struct {
-    Db *db;
+    Site site;
     size_t count; /* 0 if no key may be evicted */
     void *objects[SAMPLER_SAMPLES_MAX];
 } Sample;
@@ -50,42 +53,44 @@ typedef struct {
 static void take_sample(Sampler *sampler, Store *store, Sample *sample) {
     Site site = sampler->next;
     if (!site.db || !evictable_count(site.db)) site = choose_site(store);
-    sample->db = site.db;
+    sample->site = site;
     sample->count = sample_at(store, site, sample->objects);
     if (sample->count) plan_ahead(sampler, store);
 }
 
-/* ---- The pool ---- */
+/* ---- Choosing ---- */
 
-static uint64_t rank_of(const Store *store, const robj *object) {
-    PolicySample sample = {robj_stamp(object), robj_deadline(object)};
-    return store->settings.policy->algorithm->rank(&store->stamps, sample);
+static PolicySample describe(const Algorithm *algorithm, const robj *object) {
+    size_t bytes = algorithm->weighs_size ? dict_bytes_of(object) : 0;
+    return (PolicySample){robj_stamp(object), robj_deadline(object), bytes};
 }
 
-static void pool_offer(Sampler *sampler, Db *db, const robj *object) {
-    Candidate *pool = sampler->pool;
-    uint64_t rank = rank_of(db->store, object);
-    bool full = sampler->pooled == SAMPLER_POOL_SIZE;
-    if (full && rank <= pool[0].rank) return;
-
-    Candidate candidate = {rank, key_hash(db->store->seed, robj_key(object)), db};
-    for (size_t i = 0; i < sampler->pooled; i++) {
-        if (pool[i].hash == candidate.hash && pool[i].db == db && pool[i].rank == rank) return;
+static void fill_pool(Pool *pool, Store *store, const Sample *sample) {
+    const Algorithm *algorithm = store->settings.policy->algorithm;
+    PolicySample described[SAMPLER_SAMPLES_MAX];
+    for (size_t i = 0; i < sample->count; i++)
+        described[i] = describe(algorithm, sample->objects[i]);
+    if (algorithm->sampled) {
+        algorithm->sampled(&store->stamps, described, sample->count, sample->site.population);
     }
-    size_t at = full ? 0 : sampler->pooled++; /* the free place, which then moves to its rank */
-    for (; at > 0 && pool[at - 1].rank > rank; at--) pool[at] = pool[at - 1];
-    for (; at + 1 < sampler->pooled && pool[at + 1].rank <= rank; at++) pool[at] = pool[at + 1];
-    pool[at] = candidate;
+    for (size_t i = 0; i < sample->count; i++) {
+        uint64_t rank = algorithm->rank(&store->stamps, described[i]);
+        if (!pool_wants(pool, rank)) continue;
+        uint64_t hash = key_hash(store->seed, robj_key(sample->objects[i]));
+        pool_add(pool, (Candidate){rank, hash, sample->site.db});
+    }
 }
 
 /* The best candidate that is still there and as bad as it was. */
-static Victim pool_take(Sampler *sampler, const Store *store) {
-    while (sampler->pooled) {
-        Candidate candidate = sampler->pool[--sampler->pooled];
-        robj *object = table_find_hash(&candidate.db->dict.table, candidate.hash);
+static Victim take_from_pool(Pool *pool, Store *store) {
+    const Algorithm *algorithm = store->settings.policy->algorithm;
+    for (Candidate best; pool_take(pool, &best);) {
+        Db *db = best.place;
+        robj *object = table_find_hash(&db->dict.table, best.hash);
         if (!object || (volatile_only(store) && !object->has_deadline)) continue;
-        if (rank_of(store, object) < candidate.rank) continue;
-        return (Victim){candidate.db, object, candidate.hash};
+        if (algorithm->rank(&store->stamps, describe(algorithm, object)) < best.rank) continue;
+        if (algorithm->evicted) algorithm->evicted(&store->stamps, best.hash, robj_stamp(object));
+        return (Victim){db, object, best.hash};
     }
     return (Victim){0};
 }
@@ -99,10 +104,10 @@ Victim sampler_choose(Sampler *sampler, Store *store) {
         if (!sample.count) break;
         if (!policy->algorithm->rank) {
             robj *object = sample.objects[random_below(store->random, sample.count)];
-            return (Victim){sample.db, object, key_hash(store->seed, robj_key(object))};
+            return (Victim){sample.site.db, object, key_hash(store->seed, robj_key(object))};
         }
-        for (size_t i = 0; i < sample.count; i++) pool_offer(sampler, sample.db, sample.objects[i]);
-        victim = pool_take(sampler, store);
+        fill_pool(&sampler->pool, store, &sample);
+        victim = take_from_pool(&sampler->pool, store);
     }
     return victim;
 }

@@ -2,27 +2,21 @@
  * keeps the best candidates seen so far, from all databases. Private to the store. */
 #pragma once
 
+#include "policy/pool.h"
 #include "store/store.h"
 
-enum { SAMPLER_POOL_SIZE = 16, SAMPLER_SAMPLES_MAX = 64 };
-
-/* Known by its hash: by its turn the key may have moved, been used or gone. */
-typedef struct {
-    uint64_t rank;
-    uint64_t hash;
-    Db *db;
-} Candidate;
+enum { SAMPLER_SAMPLES_MAX = 64 };
 
 /* Where a sample will be taken. `db` is NULL if that is not decided. */
 typedef struct {
     Db *db;
     uint64_t position;
+    size_t population; /* the evictable keys of all databases */
 } Site;
 
 /* All zeros is a fresh one. */
 typedef struct {
-    Candidate pool[SAMPLER_POOL_SIZE]; /* the highest rank last */
-    size_t pooled;
+    Pool pool;
     /* Sites are chosen ahead, so that their memory arrives while other commands run. */
     Site next;  /* its keys are being prefetched */
     Site later; /* its bucket is */
