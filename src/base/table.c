@@ -36,7 +36,7 @@ static bool has_name(const Table *table, const void *entry, const void *name) {
 }
 
 static bool has_hash(const Table *table, const void *entry, const void *hash) {
-    return key_hash(table->seed, table->kind->name_of(entry)) == *(const uint64_t *)hash;
+    return entry_hash(table, entry) == *(const uint64_t *)hash;
 }
 
 static bool has_address(const Table *table, const void *entry, const void *address) {

@@ -15,6 +15,9 @@ typedef struct {
     Slice (*name_of)(const void *entry);
     /* NO_DEADLINE if the entry has none. NULL if no entry ever has one. */
     int64_t (*deadline_of)(const void *entry);
+    /* For entries that keep their hash in place of a name, and are found by table_find_hash(). Such
+     * a table needs neither `name_of` nor a seed. */
+    uint64_t (*hash_of)(const void *entry);
 } TableKind;
 
 typedef struct Segment Segment;

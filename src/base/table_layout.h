@@ -71,6 +71,11 @@ typedef struct {
     bool timed;
 } Slot;
 
+static inline uint64_t entry_hash(const Table *table, const void *entry) {
+    const TableKind *kind = table->kind;
+    return kind->hash_of ? kind->hash_of(entry) : key_hash(table->seed, kind->name_of(entry));
+}
+
 /* ---- Buckets ---- */
 
 /* Bit i is set if slot i has this tag. */

@@ -99,7 +99,7 @@ typedef struct {
 static void move_to_half(void *context, Slot slot) {
     Migration *migration = context;
     Table *table = migration->table;
-    slot.tag = segment_tag(migration->to, key_hash(table->seed, table->kind->name_of(slot.entry)));
+    slot.tag = segment_tag(migration->to, entry_hash(table, slot.entry));
     segment_adopt(migration->to, slot);
     if (!slot.timed) return;
     segment_note_deadline(table, migration->to, slot.tag, table->kind->deadline_of(slot.entry));

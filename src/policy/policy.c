@@ -18,6 +18,9 @@ static const Policy policies[] = {
     {"noeviction", SCOPE_NO_KEYS, &lru_algorithm},
     IN_BOTH_SCOPES("auto", auto_algorithm),
     IN_BOTH_SCOPES("lrm", lrm_algorithm),
+    IN_BOTH_SCOPES("fifo", fifo_algorithm),
+    IN_BOTH_SCOPES("exact-lru", exact_lru_algorithm),
+    IN_BOTH_SCOPES("mru", mru_algorithm),
 };
 
 const Policy *policy_at(size_t index) {

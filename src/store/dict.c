@@ -8,7 +8,7 @@ static int64_t deadline_of(const void *object) {
     return robj_deadline(object);
 }
 
-static const TableKind robj_kind = {name_of, deadline_of};
+static const TableKind robj_kind = {.name_of = name_of, .deadline_of = deadline_of};
 
 Dict dict_make(Heap *heap, const HashSeed *seed) {
     return (Dict){.table = table_make(heap, &robj_kind, seed)};

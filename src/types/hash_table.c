@@ -182,7 +182,7 @@ static uint64_t compact_fields(Structure *structure, uint64_t cursor, Mover *mov
     return table_compact(&((HashTable *)structure)->fields, cursor, mover, offer_entry, mover);
 }
 
-static const TableKind entry_kind = {entry_name, entry_deadline};
+static const TableKind entry_kind = {.name_of = entry_name, .deadline_of = entry_deadline};
 
 static const StructureKind hash_table_kind = {
     .encoding = "hashtable",

@@ -13,7 +13,7 @@ static int64_t deadline_of(const void *entry) {
     return ((const Item *)entry)->deadline_ms;
 }
 
-static const TableKind item_kind = {name_of, deadline_of};
+static const TableKind item_kind = {.name_of = name_of, .deadline_of = deadline_of};
 
 TableModel *table_model_create(uint32_t capacity) {
     TableModel *model = malloc(sizeof *model);

@@ -1,0 +1,32 @@
+/* The rules of one classic algorithm. The tracker finds the records, keeps their sizes, and calls:
+ *
+ *   on a miss:  missed, then victim for as long as room is needed, then admit
+ *   on a hit:   used
+ *
+ * No rule may assume that the cache is full, or that it is within its capacity. */
+#pragma once
+
+#include "policy/classic/roster.h"
+
+/* Whatever an algorithm asks for, no more ghosts than this are kept for each resident key. */
+enum { GHOSTS_PER_KEY_MAX = 2 };
+
+/* Only `admit` and `victim` are required. */
+struct Discipline {
+    size_t state_size;
+    size_t record_size; /* if it is larger than a Record */
+    void (*start)(Roster *roster);
+
+    /* The record is new, or a ghost that is still in its queue and has its old size. */
+    void (*missed)(Roster *roster, Record *record);
+    /* Gives the newcomer its place. */
+    void (*admit)(Roster *roster, Record *record);
+    void (*used)(Roster *roster, Record *record);
+
+    /* Chooses among the admitted keys, of which there is at least one. To be remembered, the victim
+     * must be moved to a queue of ghosts; otherwise it is dropped. */
+    Record *(*victim)(Roster *roster);
+    /* An admitted key is about to be freed. It is still in its queue, but no longer in the roster's
+     * `count`. After the last key, the algorithm must hold no memory. */
+    void (*dropped)(Roster *roster, Record *record);
+};

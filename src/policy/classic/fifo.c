@@ -1,0 +1,17 @@
+/* First in, first out: the key that was stored longest ago goes. Hits change nothing. */
+#include "policy/algorithms.h"
+#include "policy/classic/discipline.h"
+
+enum { ARRIVALS = FIRST_QUEUE };
+
+static void admit(Roster *roster, Record *record) {
+    queue_push(roster, ARRIVALS, record);
+}
+
+static Record *victim(Roster *roster) {
+    return queue_oldest(roster, ARRIVALS);
+}
+
+static const Discipline discipline = {.admit = admit, .victim = victim};
+
+const Algorithm fifo_algorithm = {.created = lru_created, .discipline = &discipline};

@@ -1,0 +1,153 @@
+/* What every classic algorithm works on: a record for each key, and the queues that they stand in.
+ * A ghost is the record of an evicted key, kept in case the key comes back. */
+#pragma once
+
+#include "base/ring.h"
+#include "base/table.h"
+#include "policy/tracker.h"
+
+/* An algorithm gives its own names to the queues that it uses. Those from FIRST_QUEUE on hold
+ * resident keys, and the last two hold ghosts. */
+typedef uint8_t QueueId;
+enum { NO_QUEUE, FIRST_QUEUE, GHOSTS = FIRST_QUEUE + 10, OTHER_GHOSTS, QUEUE_COUNT };
+
+#define RECORD_SIZE_MAX (((uint64_t)1 << 48) - 1)
+
+/* An algorithm that needs more makes this the first field of a larger record. */
+typedef struct {
+    KeyId id;
+    union {
+        Ring link; /* while in a queue */
+        struct {   /* while in a Ranking */
+            double rank;
+            size_t position;
+        };
+    };
+    uint64_t size : 48;
+    QueueId queue;
+    uint8_t uses; /* the algorithm's own; 0 at first */
+} Record;
+
+_Static_assert(sizeof(Record) == 32, "a record fills a block of the allocator");
+
+typedef struct {
+    Ring records; /* the oldest first */
+    size_t count;
+    size_t size;
+} Queue;
+
+typedef struct {
+    Heap *heap;
+    void *state;        /* the algorithm's own; all zeros at first */
+    size_t record_size; /* with the algorithm's own fields, which are zeros at first too */
+    Table records;
+
+    size_t capacity;
+    size_t count; /* of resident keys, with the newcomer */
+    size_t size;
+    bool has_evicted;
+
+    Record *newcomer;      /* the key that room is being made for, if any; it is in no queue yet */
+    QueueId returned_from; /* where the newcomer's ghost was, or NO_QUEUE */
+    Queue queues[QUEUE_COUNT];
+} Roster;
+
+/* Tidying, such as moving keys across a boundary that has shifted, takes at most this many steps in
+ * one operation. The operations that follow do the rest. */
+enum { TIDY_STEPS = 32 };
+
+void roster_init(Roster *roster, Heap *heap, size_t record_size);
+
+/* A new record, in no queue. */
+Record *roster_enter(Roster *roster, KeyId id);
+
+/* Takes the record out of its queue, if it is in one, and frees it. */
+void roster_forget(Roster *roster, Record *record);
+
+/* Forgets the oldest ghosts of a queue until its size is within `limit`, or for TIDY_STEPS. */
+void roster_trim_ghosts(Roster *roster, QueueId ghosts, size_t limit);
+
+static inline bool record_is_ghost(const Record *record) {
+    return record->queue >= GHOSTS;
+}
+
+/* The size that an algorithm divides among its parts. A cache that has had to evict is as large as
+ * what it holds, whatever its capacity is said to be. */
+static inline size_t roster_room(const Roster *roster) {
+    return roster->has_evicted && roster->size < roster->capacity ? roster->size : roster->capacity;
+}
+
+/* A part of the room, rounded down but at least 1. */
+static inline size_t roster_share(const Roster *roster, size_t percent) {
+    size_t room = roster_room(roster);
+    size_t share = room / 100 * percent + room % 100 * percent / 100;
+    return share ? share : 1;
+}
+
+/* How many keys one eviction may spare before it takes the next regardless. A small cache follows
+ * its algorithm to the end; in a large one, a run of used keys must not stall the server. */
+static inline size_t roster_patience(const Roster *roster) {
+    return roster->count <= 100000 ? SIZE_MAX : 4096;
+}
+
+/* ---- Queues ---- */
+
+static inline size_t queue_size(const Roster *roster, QueueId queue) {
+    return roster->queues[queue].size;
+}
+
+static inline size_t queue_count(const Roster *roster, QueueId queue) {
+    return roster->queues[queue].count;
+}
+
+/* NULL if the queue is empty. */
+static inline Record *queue_oldest(const Roster *roster, QueueId queue) {
+    const Ring *head = &roster->queues[queue].records;
+    return ring_is_alone(head) ? NULL : OWNER_OF(head->next, Record, link);
+}
+
+static inline Record *queue_newest(const Roster *roster, QueueId queue) {
+    const Ring *head = &roster->queues[queue].records;
+    return ring_is_alone(head) ? NULL : OWNER_OF(head->previous, Record, link);
+}
+
+/* The oldest of `queue`, or if that is empty, of `fallback`. */
+static inline Record *queue_oldest_or(const Roster *roster, QueueId queue, QueueId fallback) {
+    return queue_oldest(roster, queue_count(roster, queue) ? queue : fallback);
+}
+
+/* The next newer record in the same queue. NULL after the newest. */
+static inline Record *queue_after(const Roster *roster, const Record *record) {
+    Ring *next = record->link.next;
+    return next == &roster->queues[record->queue].records ? NULL : OWNER_OF(next, Record, link);
+}
+
+/* Harmless on a record that is in no queue. */
+static inline void queue_leave(Roster *roster, Record *record) {
+    if (record->queue == NO_QUEUE) return;
+    Queue *queue = &roster->queues[record->queue];
+    queue->count--;
+    queue->size -= record->size;
+    ring_remove(&record->link);
+    record->queue = NO_QUEUE;
+}
+
+/* Moves a record, from wherever it is, to just before another one; or to the end if that is NULL.
+ */
+static inline void queue_insert(Roster *roster, QueueId id, Record *record, Record *before) {
+    queue_leave(roster, record);
+    Queue *queue = &roster->queues[id];
+    queue->count++;
+    queue->size += record->size;
+    ring_append(before ? &before->link : &queue->records, &record->link);
+    record->queue = id;
+}
+
+/* Moves a record, from wherever it is, to be the newest of a queue. */
+static inline void queue_push(Roster *roster, QueueId id, Record *record) {
+    queue_insert(roster, id, record, NULL);
+}
+
+/* Moves the oldest of one queue on to another until its size is within `limit`, or for TIDY_STEPS.
+ * The newest stays, however large. */
+void queue_overflow(Roster *roster, QueueId from, size_t limit, QueueId to);
