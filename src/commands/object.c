@@ -15,8 +15,8 @@ static const robj *inspect_or_reply_null(Call *call) {
     return value;
 }
 
-static bool tracks_frequency(const Store *store) {
-    return store->settings.policy->algorithm->stamp_kind == STAMP_FREQUENCY;
+static StampKind stamp_kind(const Store *store) {
+    return store->settings.policy->algorithm->stamp_kind;
 }
 
 static void object_encoding(Call *call) {
@@ -28,7 +28,7 @@ static void object_freq(Call *call) {
     const robj *value = inspect_or_reply_null(call);
     if (!value) return;
     const Store *store = call->db->store;
-    if (tracks_frequency(store)) {
+    if (stamp_kind(store) != STAMP_RECENCY) {
         reply_integer(call->reply, stamp_counter(&store->stamps, robj_stamp(value)));
     } else {
         reply_error(call->reply, "ERR An LFU maxmemory policy is not selected, access frequency "
@@ -40,7 +40,7 @@ static void object_idletime(Call *call) {
     const robj *value = inspect_or_reply_null(call);
     if (!value) return;
     const Store *store = call->db->store;
-    if (tracks_frequency(store)) {
+    if (stamp_kind(store) == STAMP_FREQUENCY) {
         reply_error(
             call->reply,
             "ERR An LFU maxmemory policy is selected, idle time not tracked. " POLICY_SWITCH_NOTE);
@@ -60,7 +60,8 @@ static const Command subcommands[] = {
      .summary = "Name the form in which a value is stored."},
     {"object|freq", object_freq, .arity = 3, .flags = CMD_READONLY, .categories = ACL_KEYSPACE,
      .keys = {KEY_AT(2, KEY_RO)}, .since = "4.0.0", .tips = "nondeterministic_output",
-     .syntax = "key", .summary = "Give a key's logarithmic use counter. Needs an LFU policy."},
+     .syntax = "key",
+     .summary = "Give a key's logarithmic use counter. Needs an LFU or auto policy."},
     {"object|idletime", object_idletime, .arity = 3, .flags = CMD_READONLY,
      .categories = ACL_KEYSPACE, .keys = {KEY_AT(2, KEY_RO)}, .since = "2.2.3",
      .tips = "nondeterministic_output", .syntax = "key",

@@ -131,6 +131,13 @@ static void evicted(StampContext *context, uint64_t hash, Stamp stamp) {
     history_remember(&self->history, hash, stamp_read_usage(context, stamp).visits);
 }
 
+static void tend(StampContext *context) {
+    Auto *self = context->state;
+    if (context->key_count * 4 > self->population) return;
+    history_release(&self->history);
+    self->evictions_to_revision = 0;
+}
+
 const Algorithm auto_algorithm = {
     .stamp_kind = STAMP_USAGE,
     .create = create,
@@ -142,4 +149,5 @@ const Algorithm auto_algorithm = {
     .samples_min = SAMPLES,
     .sampled = sampled,
     .evicted = evicted,
+    .tend = tend,
 };

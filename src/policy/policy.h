@@ -41,6 +41,8 @@ typedef struct {
     void (*sampled)(StampContext *context, const PolicySample *samples, size_t count,
                     size_t population);
     void (*evicted)(StampContext *context, uint64_t hash, Stamp stamp);
+    /* Called now and then, so that the state can shrink when the keys go. */
+    void (*tend)(StampContext *context);
 } Algorithm;
 
 static inline Stamp algorithm_use(const Algorithm *algorithm, StampContext *context, Stamp stamp,

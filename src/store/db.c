@@ -1,10 +1,13 @@
 #include "store/db.h"
 
+#include "store/books.h"
 #include "store/expire.h"
 #include "store/robj_private.h"
 #include "store/store.h"
 
-static void note_use(Store *store, robj *object) {
+static void note_use(Db *db, uint64_t hash, robj *object) {
+    Store *store = db->store;
+    if (store->tracker) books_note_use(db, hash, object);
     const Policy *policy = store->settings.policy;
     bool evictable = policy->scope == SCOPE_ALL_KEYS || object->has_deadline;
     robj_set_stamp(object,
@@ -20,7 +23,7 @@ const robj *db_find(Db *db, Key key, Access access) {
         object = NULL;
     }
     if (access & ACCESS_COUNTED) ++*(object ? &store->stats.hits : &store->stats.misses);
-    if (object && access & ACCESS_USED) note_use(store, object);
+    if (object && access & ACCESS_USED) note_use(db, key.hash, object);
     return object;
 }
 
@@ -28,6 +31,9 @@ void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
     enum { GROUP = 64 };
     Lookahead *lookahead = &db->store->lookahead;
     lookahead_begin(lookahead, db);
+    const Tracker *tracker = db->store->tracker;
+    for (size_t i = 0; tracker && i < count; i++)
+        tracker_prefetch(tracker, books_id(db->dict.salt, hashes[i]));
     for (size_t first = 0; first < count; first += GROUP) {
         size_t size = count - first < GROUP ? count - first : GROUP;
         void *objects[GROUP];

@@ -10,8 +10,8 @@ static int64_t deadline_of(const void *object) {
 
 static const TableKind robj_kind = {.name_of = name_of, .deadline_of = deadline_of};
 
-Dict dict_make(Heap *heap, const HashSeed *seed) {
-    return (Dict){.table = table_make(heap, &robj_kind, seed)};
+Dict dict_make(Heap *heap, const HashSeed *seed, uint64_t salt) {
+    return (Dict){.table = table_make(heap, &robj_kind, seed), .salt = salt};
 }
 
 static int64_t summand(int64_t deadline_ms) {

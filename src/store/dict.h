@@ -7,10 +7,14 @@
 typedef struct {
     Table table;
     __int128_t deadline_sum_ms;
+    /* For the books of an exact policy. These go with the keys when databases are swapped. */
+    uint64_t salt; /* tells its keys from those of the same name elsewhere */
+    uint64_t takeover_cursor;
+    bool awaits_takeover;
 } Dict;
 
 /* The table's own memory is charged to `heap`. */
-Dict dict_make(Heap *heap, const HashSeed *seed);
+Dict dict_make(Heap *heap, const HashSeed *seed, uint64_t salt);
 
 robj *dict_find(const Dict *dict, Key key);
 void dict_insert(Dict *dict, uint64_t hash, robj *object);

@@ -1,5 +1,6 @@
 #include "store/edit.h"
 
+#include "store/books.h"
 #include "store/reclaim.h"
 #include "store/robj_private.h"
 #include "store/store.h"
@@ -30,6 +31,7 @@ static void update_occupancy(Db *db) {
 
 static void link_object(Edit *edit, robj *object) {
     dict_insert(&edit->db->dict, edit->key.hash, object);
+    edit->db->store->stamps.key_count++;
     update_occupancy(edit->db);
     edit->value = object;
 }
@@ -45,6 +47,7 @@ static robj *unlink_object(Edit *edit) {
     robj *object = writable(edit);
     lookahead_forget(&edit->db->store->lookahead);
     dict_remove(&edit->db->dict, edit->key.hash, object);
+    edit->db->store->stamps.key_count--;
     update_occupancy(edit->db);
     edit->value = NULL;
     return object;
@@ -76,7 +79,12 @@ int64_t edit_deadline(const Edit *edit) {
 }
 
 void edit_commit(Edit *edit, Event event) {
-    edit->db->store->changes++;
+    Store *store = edit->db->store;
+    store->changes++;
+    if (store->tracker) books_note_change(edit->db, edit->key.hash, edit->value);
+    if (store->settings.policy->algorithm->stamps_writes && edit->value) {
+        robj_set_stamp(writable(edit), stamp_recency(&store->stamps));
+    }
     announce(edit->db, edit->key, event);
 }
 
@@ -136,6 +144,8 @@ void edit_delete_now(Edit *edit, Event event) {
 void edit_discard(Db *db, robj *object, uint64_t hash, Event event) {
     Edit edit = {db, {robj_key(object), hash}, object};
     unlink_object(&edit);
+    /* A tracker has dealt with the key that it chose to evict, and may be keeping its ghost. */
+    if (db->store->tracker && event.class != EVENT_CLASS_EVICTED) books_note_change(db, hash, NULL);
     announce(db, edit.key, event); /* before the name is freed with the object */
     reclaim_object(db->store, object);
 }
@@ -231,12 +241,17 @@ static void announce_replacing(Db *db, Db *successor) {
 void edit_flush(Db *db, FlushMode mode) {
     Store *store = db->store;
     announce_replacing(db, NULL);
+    ring_remove(&db->occupied);
+    store->stamps.key_count -= db_key_count(db);
+    if (store->tracker && db_key_count(db) && !store->stamps.key_count) {
+        books_open(store, store->settings.policy); /* quicker than removing the keys one by one */
+    }
     if (mode == FLUSH_NOW) {
         reclaim_now(store, &db->dict);
     } else {
         reclaim_later(store, &db->dict);
     }
-    update_occupancy(db);
+    books_tend(store);
     store->changes++;
 }
 

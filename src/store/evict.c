@@ -1,5 +1,6 @@
 #include "store/evict.h"
 
+#include "store/books.h"
 #include "store/edit.h"
 #include "store/expire.h"
 #include "store/reclaim.h"
@@ -27,7 +28,8 @@ static size_t limit_of(const Store *store) {
 /* Frees a little, at the least cost to the cache. False if there is nothing to free. */
 static bool free_something(Store *store) {
     if (reclaim_step(store) || expire_step(store)) return true;
-    Victim victim = sampler_choose(&store->evictor->sampler, store);
+    Sampler *sampler = &store->evictor->sampler;
+    Victim victim = store->tracker ? books_choose(sampler, store) : sampler_choose(sampler, store);
     if (!victim.object) return false;
     store->stats.evicted_keys++;
     edit_discard(victim.db, victim.object, victim.hash, EVENT(EVICTED, "evicted"));

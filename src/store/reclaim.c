@@ -1,13 +1,15 @@
 #include "store/reclaim.h"
 
+#include "store/books.h"
 #include "store/robj_private.h"
 
 enum { KEYS_PER_STEP = 64 };
 
-/* Either the keys of a database, or one key's structure. */
+/* The keys of a database, or one key's structure, or a tracker. */
 typedef struct {
     Ring link;
-    Table table;
+    Dict dict;
+    Tracker *tracker;
     Structure *structure;
     size_t cursor;
 } Garbage;
@@ -29,20 +31,38 @@ void reclaim_object(Store *store, robj *object) {
     store->garbage_keys++;
 }
 
+void reclaim_tracker(Store *store, Tracker *tracker) {
+    if (!tracker_destroy_some(tracker)) add_garbage(store, (Garbage){.tracker = tracker});
+}
+
+/* Takes the next few keys out of a flushed dict, and out of the books. */
+static size_t take_keys(Store *store, Dict *dict, size_t *cursor, void *objects[KEYS_PER_STEP]) {
+    size_t count = table_dismantle(&dict->table, cursor, objects, KEYS_PER_STEP);
+    for (size_t i = 0; i < count && store->tracker && tracker_count(store->tracker); i++) {
+        uint64_t hash = key_hash(store->seed, robj_key(objects[i]));
+        tracker_remove(store->tracker, books_id(dict->salt, hash));
+    }
+    return count;
+}
+
+static void renew(Store *store, Dict *dict) {
+    *dict = dict_make(&store->tables, store->seed, random_next(store->random));
+}
+
 void reclaim_now(Store *store, Dict *dict) {
     void *objects[KEYS_PER_STEP];
     size_t cursor = 0;
-    for (size_t count; (count = table_dismantle(&dict->table, &cursor, objects, KEYS_PER_STEP));) {
+    for (size_t count; (count = take_keys(store, dict, &cursor, objects));) {
         for (size_t i = 0; i < count; i++) robj_free(&store->values, objects[i]);
     }
-    *dict = dict_make(&store->tables, store->seed);
+    renew(store, dict);
 }
 
 void reclaim_later(Store *store, Dict *dict) {
     if (!dict->table.count) return;
-    add_garbage(store, (Garbage){.table = dict->table});
+    add_garbage(store, (Garbage){.dict = *dict});
     store->garbage_keys += dict->table.count;
-    *dict = dict_make(&store->tables, store->seed);
+    renew(store, dict);
 }
 
 static void count_freed(Store *store, size_t keys) {
@@ -52,13 +72,14 @@ static void count_freed(Store *store, size_t keys) {
 
 /* True once nothing is left. */
 static bool free_some(Store *store, Garbage *garbage) {
+    if (garbage->tracker) return tracker_destroy_some(garbage->tracker);
     if (garbage->structure) {
         bool gone = structure_free_some(garbage->structure, &garbage->cursor);
         count_freed(store, gone);
         return gone;
     }
     void *objects[KEYS_PER_STEP];
-    size_t count = table_dismantle(&garbage->table, &garbage->cursor, objects, KEYS_PER_STEP);
+    size_t count = take_keys(store, &garbage->dict, &garbage->cursor, objects);
     size_t waiting = store->garbage_keys;
     for (size_t i = 0; i < count; i++) reclaim_object(store, objects[i]);
     size_t put_off = store->garbage_keys - waiting; /* these are counted when they are freed */

@@ -10,5 +10,7 @@ void reclaim_later(Store *store, Dict *dict);
 /* Frees a key that is in no dict: at once, unless it is a large collection. */
 void reclaim_object(Store *store, robj *object);
 
+void reclaim_tracker(Store *store, Tracker *tracker);
+
 /* Frees a little of what waits. False if nothing did. */
 bool reclaim_step(Store *store);

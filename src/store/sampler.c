@@ -1,5 +1,7 @@
 #include "store/sampler.h"
 
+#include "policy/algorithms.h"
+
 static bool volatile_only(const Store *store) {
     return store->settings.policy->scope == SCOPE_VOLATILE_KEYS;
 }
@@ -60,13 +62,19 @@ static void take_sample(Sampler *sampler, Store *store, Sample *sample) {
 
 /* ---- Choosing ---- */
 
+/* An exact algorithm ranks nothing, but its keys carry the LRU clock. */
+static const Algorithm *ranking_algorithm(const Store *store) {
+    const Algorithm *algorithm = store->settings.policy->algorithm;
+    return algorithm->discipline ? &lru_algorithm : algorithm;
+}
+
 static PolicySample describe(const Algorithm *algorithm, const robj *object) {
     size_t bytes = algorithm->weighs_size ? dict_bytes_of(object) : 0;
     return (PolicySample){robj_stamp(object), robj_deadline(object), bytes};
 }
 
 static void fill_pool(Pool *pool, Store *store, const Sample *sample) {
-    const Algorithm *algorithm = store->settings.policy->algorithm;
+    const Algorithm *algorithm = ranking_algorithm(store);
     PolicySample described[SAMPLER_SAMPLES_MAX];
     for (size_t i = 0; i < sample->count; i++)
         described[i] = describe(algorithm, sample->objects[i]);
@@ -83,7 +91,7 @@ static void fill_pool(Pool *pool, Store *store, const Sample *sample) {
 
 /* The best candidate that is still there and as bad as it was. */
 static Victim take_from_pool(Pool *pool, Store *store) {
-    const Algorithm *algorithm = store->settings.policy->algorithm;
+    const Algorithm *algorithm = ranking_algorithm(store);
     for (Candidate best; pool_take(pool, &best);) {
         Db *db = best.place;
         robj *object = table_find_hash(&db->dict.table, best.hash);
@@ -102,7 +110,7 @@ Victim sampler_choose(Sampler *sampler, Store *store) {
         Sample sample;
         take_sample(sampler, store, &sample);
         if (!sample.count) break;
-        if (!policy->algorithm->rank) {
+        if (!ranking_algorithm(store)->rank) {
             robj *object = sample.objects[random_below(store->random, sample.count)];
             return (Victim){sample.site.db, object, key_hash(store->seed, robj_key(object))};
         }

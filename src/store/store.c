@@ -1,5 +1,6 @@
 #include "store/store.h"
 
+#include "store/books.h"
 #include "store/evict.h"
 #include "store/expire.h"
 #include "store/reclaim.h"
@@ -14,6 +15,7 @@ Store *store_create(const StoreOptions *options) {
         .heap = heap,
         .values = {.parent = heap},
         .tables = {.parent = heap},
+        .books = {.parent = heap},
         .supplies = {&store->values, options->seed, &store->settings.pack_limits},
         .clock = clock,
         .steady_to_wall_us = clock->wall_us(clock) - clock->steady_us(clock),
@@ -27,17 +29,19 @@ Store *store_create(const StoreOptions *options) {
     ring_init(&store->garbage);
     for (int number = 0; number < store->db_count; number++) {
         Db *db = &store->dbs[number];
-        *db =
-            (Db){.store = store, .number = number, .dict = dict_make(&store->tables, store->seed)};
+        *db = (Db){.store = store,
+                   .number = number,
+                   .dict = dict_make(&store->tables, store->seed, random_next(store->random))};
         ring_init(&db->occupied);
     }
-    store_tick(store);
     store_configure(store, &options->settings);
+    store_tick(store);
     return store;
 }
 
 void store_destroy(Store *store) {
     Heap *heap = store->heap;
+    books_open(store, NULL);
     for (int i = 0; i < store->db_count; i++) reclaim_now(store, &store->dbs[i].dict);
     while (reclaim_step(store)) continue;
     evictor_destroy(store->evictor, heap);
@@ -45,12 +49,24 @@ void store_destroy(Store *store) {
     heap_free(heap, store, sizeof *store);
 }
 
+/* A tracker's records take memory, so each slice of taking over is paid for before the next. */
+static void work_toward_limit(Store *store, Budget budget) {
+    if (store->taking_over && !evict_has_work(store)) {
+        books_take_over(store, budget);
+        evict_restart(store);
+    }
+    if (evict_has_work(store)) evict_work(store, budget);
+}
+
 void store_configure(Store *store, const StoreSettings *settings) {
+    if (settings->policy != store->settings.policy) books_open(store, settings->policy);
     store->settings = *settings;
+    books_tend(store);
     store->stamps.lfu_log_factor = (uint32_t)settings->lfu_log_factor;
     store->stamps.lfu_decay_minutes = (uint32_t)settings->lfu_decay_minutes;
     evict_restart(store);
-    if (evict_has_work(store)) evict_work(store, budget_of_slice(store->clock));
+    if (evict_has_work(store) || store->taking_over)
+        work_toward_limit(store, budget_of_slice(store->clock));
 }
 
 void store_read_clock(Store *store) {
@@ -62,11 +78,13 @@ void store_tick(Store *store) {
     int64_t now_us = store->clock->steady_us(store->clock) + store->steady_to_wall_us;
     store->stamps.seconds = (uint64_t)now_us / 1000000;
     store_read_clock(store);
+    books_tend(store);
     store->expiring = !ring_is_alone(&store->occupied);
 }
 
 bool store_has_work(const Store *store) {
-    return store->expiring || evict_has_work(store) || !ring_is_alone(&store->garbage);
+    return store->expiring || store->taking_over || evict_has_work(store) ||
+           !ring_is_alone(&store->garbage);
 }
 
 static void expire_and_count(Store *store, Budget budget) {
@@ -80,7 +98,7 @@ static void expire_and_count(Store *store, Budget budget) {
 void store_work(Store *store) {
     Budget budget = budget_of_slice(store->clock);
     store_read_clock(store);
-    if (evict_has_work(store)) evict_work(store, budget);
+    work_toward_limit(store, budget);
     if (store->expiring) expire_and_count(store, budget);
     while (reclaim_step(store) && !budget_spent(budget)) continue;
 }

@@ -59,6 +59,7 @@ struct Store {
     Heap *heap;
     Heap values;       /* keys and values */
     Heap tables;       /* the dicts' own memory */
+    Heap books;        /* what the policy keeps beyond the stamps */
     Supplies supplies; /* for collections */
     size_t ceiling;    /* see evict.h */
 
@@ -73,6 +74,8 @@ struct Store {
     Ring garbage;  /* see reclaim.h */
     size_t garbage_keys;
     Evictor *evictor;
+    Tracker *tracker; /* these two: see books.h */
+    bool taking_over;
     bool expiring; /* active expiry has more to do */
     Lookahead lookahead;
 };
@@ -91,7 +94,8 @@ void store_read_clock(Store *store);
 /* For the cron: advances the LRU clock and starts a cycle of active expiry. */
 void store_tick(Store *store);
 
-/* Whether background work waits: expiry, eviction down to the limit, or freeing. */
+/* Whether background work waits: expiry, eviction down to the limit, a change of policy, or
+ * freeing. */
 bool store_has_work(const Store *store);
 
 /* Does one slice of it. */

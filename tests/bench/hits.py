@@ -68,7 +68,7 @@ def replay(contenders: list[tuple[str, str]], lines: str, room: int) -> Iterator
 def hits(options: Namespace) -> Iterator[Row]:
     """Miss % with equal room under maxmemory; the peer's is the best of its LRU, its LFU and an
     exact LRU of as many keys (a replay outruns its one-second clock); figure: ratio."""
-    contenders = [(options.server, options.policy or "allkeys-lru"),
+    contenders = [(options.server, options.policy or "allkeys-auto"),
                   (options.peer, "allkeys-lru"), (options.peer, "allkeys-lfu")]
     paths = [file for path in options.traces
              for file in (sorted(path.glob("*.xz")) if path.is_dir() else [path])]

@@ -10,9 +10,9 @@ static const Algorithm *lfu(void) {
 /* The first hit is the one that creates the key. */
 static uint8_t counter_after(const StampContext *context, int hits) {
     const Algorithm *algorithm = lfu();
-    Stamp stamp = algorithm->created(context);
+    Stamp stamp = algorithm->created(context, 0);
     for (int hit = 1; hit < hits && stamp_counter(context, stamp) < 255; hit++)
-        stamp = algorithm->used(context, stamp);
+        stamp = algorithm->used(context, stamp, true);
     return stamp_counter(context, stamp);
 }
 
@@ -49,7 +49,7 @@ TEST(a_use_applies_the_decay_once_and_a_low_counter_always_rises) {
     Stamp stamp = stamp_frequency(&context, 10);
     context.seconds += 8 * 60;
     for (int uses = 1; uses < 10; uses++) {
-        stamp = lfu()->used(&context, stamp);
+        stamp = lfu()->used(&context, stamp, true);
         CHECK_EQUAL(stamp_counter(&context, stamp), uses < 4 ? 2 + uses : 6);
     }
 }
@@ -57,6 +57,6 @@ TEST(a_use_applies_the_decay_once_and_a_low_counter_always_rises) {
 TEST(a_full_counter_stays_full) {
     Random random = {1};
     StampContext context = {.random = &random};
-    CHECK_EQUAL(stamp_counter(&context, lfu()->used(&context, stamp_frequency(&context, 255))),
+    CHECK_EQUAL(stamp_counter(&context, lfu()->used(&context, stamp_frequency(&context, 255), true)),
                 255);
 }

@@ -39,7 +39,7 @@ TEST(the_shipped_file_sets_up_a_cache_on_loopback) {
     Loaded *loaded = loaded_create();
     CHECK_TEXT(LOAD(loaded, path), "");
     CHECK_EQUAL(loaded->settings.store.maxmemory, 256 << 20);
-    CHECK_TEXT(loaded->settings.store.policy->name, "allkeys-lru");
+    CHECK_TEXT(loaded->settings.store.policy->name, "allkeys-auto");
     CHECK_TEXT(loaded->settings.bind, "127.0.0.1 -::1");
     loaded_destroy(loaded);
 }
