@@ -52,11 +52,6 @@ TEST(config_set_refuses_in_redis_words) {
         {"hz -1", REFUSED("hz", "argument must be between 0 and 2147483647 inclusive")},
         {"slave-read-only 1", REFUSED("slave-read-only", "argument must be 'yes' or 'no'")},
         {"save 1", REFUSED("save", "Invalid save parameters")},
-        {"maxmemory-policy x",
-         REFUSED("maxmemory-policy",
-                 "argument(s) must be one of the following: volatile-lru, volatile-lfu, "
-                 "volatile-random, volatile-ttl, allkeys-lru, allkeys-lfu, allkeys-random, "
-                 "noeviction")},
     };
     Rig *rig = rig_create();
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -84,5 +79,14 @@ TEST(config_resetstat_clears_the_counters) {
     CHECK_TEXT(rig_run(rig->client, "CONFIG RESETSTAT"), "+OK\r\n");
     CHECK_EQUAL(rig->server->store->stats.misses, 0);
     CHECK_EQUAL(rig->server->stats.error_replies, 0);
+    rig_destroy(rig);
+}
+
+TEST(an_unknown_policy_is_refused_with_the_names_of_all) {
+    Rig *rig = rig_create();
+    CHECK_CONTAINS(rig_run(rig->client, "CONFIG SET maxmemory-policy x"),
+                   "argument(s) must be one of the following: volatile-lru, volatile-lfu, "
+                   "volatile-random, volatile-ttl, allkeys-lru, allkeys-lfu, allkeys-random, "
+                   "noeviction, allkeys-auto, ");
     rig_destroy(rig);
 }

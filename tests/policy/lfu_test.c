@@ -8,7 +8,7 @@ static const Algorithm *lfu(void) {
 }
 
 /* The first hit is the one that creates the key. */
-static uint8_t counter_after(const StampContext *context, int hits) {
+static uint8_t counter_after(StampContext *context, int hits) {
     const Algorithm *algorithm = lfu();
     Stamp stamp = algorithm->created(context, 0);
     for (int hit = 1; hit < hits && stamp_counter(context, stamp) < 255; hit++)

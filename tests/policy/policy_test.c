@@ -23,10 +23,10 @@ static bool goes_before(const char *name, const StampContext *context, PolicySam
 
 TEST(each_algorithm_ranks_stamps_of_either_kind_by_its_own_measure) {
     StampContext context = {.seconds = (1 << 24) - 100};
-    PolicySample old_and_popular = {stamp_frequency(&context, 50), INT64_MAX - 1};
-    PolicySample old = {stamp_recency(&context), 2000};
+    PolicySample old_and_popular = {stamp_frequency(&context, 50), INT64_MAX - 1, 0};
+    PolicySample old = {stamp_recency(&context), 2000, 0};
     context.seconds += 600;
-    PolicySample fresh = {stamp_recency(&context), 1999};
+    PolicySample fresh = {stamp_recency(&context), 1999, 0};
 
     CHECK(goes_before("allkeys-lru", &context, old, fresh));
     CHECK(goes_before("allkeys-lru", &context, old_and_popular, fresh));
