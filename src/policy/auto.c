@@ -14,7 +14,9 @@
 enum {
     SAMPLES = 16,
     VISIT_TICKS = TICKS_PER_TURNOVER / 32, /* uses closer together than this are one visit */
-    HOT_HEAT = 10,                         /* some two hundred uses */
+    DEMAND_TICKS = TICKS_PER_TURNOVER / 8,
+    WARM_HEAT = 4, /* some ten uses */
+    HOT_HEAT = 10, /* some two hundred uses */
     REVISIONS_PER_TURNOVER = 25,
     EVICTIONS_PER_REVISION_MIN = 256,
     /* Samples are the only measure of time spent, so hits count only this soon after one. */
@@ -82,18 +84,24 @@ static Stamp used(StampContext *context, Stamp stamp, bool evictable) {
 
 /* ---- Evicting ---- */
 
-/* The forecast cannot tell hot keys from very hot ones, so by size alone a huge value would always
- * lose. Past eight times the usual size, further bytes count ever less. */
-static float effective_bytes(const Auto *self, size_t bytes) {
+static bool is_in_demand(Usage usage) {
+    return usage.age < DEMAND_TICKS && (usage.visits >= 2 || usage.heat >= WARM_HEAT);
+}
+
+/* The forecast knows groups of keys, not single ones, so by size alone a huge value would always
+ * lose. Past eight times the usual size further bytes count ever less, and none count against a
+ * value that is in demand. */
+static float effective_bytes(const Auto *self, size_t bytes, Usage usage) {
     float large = 8 * self->usual_bytes;
     if ((float)bytes <= large) return (float)bytes;
-    return large * (1 + logf((float)bytes / large));
+    return is_in_demand(usage) ? self->usual_bytes / 2 : large * (1 + logf((float)bytes / large));
 }
 
 static uint64_t rank(const StampContext *context, PolicySample sample) {
     const Auto *self = context->state;
-    Standing standing = standing_of(stamp_read_usage(context, sample.stamp));
-    float cost = effective_bytes(self, sample.bytes) / forecast_worth(&self->forecast, standing);
+    Usage usage = stamp_read_usage(context, sample.stamp);
+    float cost = effective_bytes(self, sample.bytes, usage) /
+                 forecast_worth(&self->forecast, standing_of(usage));
     uint32_t bits; /* positive floats are ordered as their bits are */
     memcpy(&bits, &cost, sizeof bits);
     return bits;
