@@ -43,6 +43,10 @@ __attribute__((always_inline)) static inline bool slice_equal(Slice a, Slice b) 
     return length == 0 || a.data[0] == b.data[0];
 }
 
+static inline bool slice_starts_with(Slice slice, Slice prefix) {
+    return slice.length >= prefix.length && slice_equal((Slice){slice.data, prefix.length}, prefix);
+}
+
 /* Copies the bytes to a place that they do not overlap, and returns the end of the copy. */
 static inline char *slice_copy(char *to, Slice slice) {
     if (slice.length) memcpy(to, slice.data, slice.length);

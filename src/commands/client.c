@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "commands/client_label.h"
 #include "commands/client_line.h"
+#include "commands/client_tracking.h"
 #include "commands/families.h"
 #include "server/server.h"
 
@@ -75,7 +76,8 @@ typedef struct {
     const Slice *peer_address;
     const Slice *own_address;
     const Client *spared;
-    bool other_type; /* every client is of type "normal", and another was asked for */
+    bool by_class;
+    ClientClass class;
 } Filter;
 
 static bool address_fits(const Slice *wanted, AddressText address) {
@@ -83,7 +85,8 @@ static bool address_fits(const Slice *wanted, AddressText address) {
 }
 
 static bool filter_matches(const Filter *filter, const Client *client) {
-    if (filter->other_type || client == filter->spared) return false;
+    if (client == filter->spared) return false;
+    if (filter->by_class && filter->class != client_class(client)) return false;
     if (filter->id && (uint64_t)filter->id != client->id) return false;
     if (client_age_seconds(client) < filter->least_age_seconds) return false;
     if (filter->peer_address && !address_fits(filter->peer_address, client_peer_address(client))) {
@@ -93,9 +96,12 @@ static bool filter_matches(const Filter *filter, const Client *client) {
 }
 
 static bool parse_type(Call *call, Slice type, Filter *filter) {
-    filter->other_type = slice_is(type, "master") || slice_is(type, "replica") ||
-                         slice_is(type, "slave") || slice_is(type, "pubsub");
-    if (filter->other_type || slice_is(type, "normal")) return true;
+    bool replication =
+        slice_is(type, "master") || slice_is(type, "replica") || slice_is(type, "slave");
+    filter->by_class = true;
+    filter->class = replication ? CLIENT_CLASS_REPLICA : CLIENT_CLASS_NORMAL;
+    if (slice_is(type, "pubsub")) filter->class = CLIENT_CLASS_PUBSUB;
+    if (filter->class != CLIENT_CLASS_NORMAL || slice_is(type, "normal")) return true;
     reply_error(call->reply, "ERR Unknown client type '%.*s'", SLICE_SHOWN(type, 1024));
     return false;
 }
@@ -262,6 +268,16 @@ static const Command subcommands[] = {
     {"client|no-touch", no_touch, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF>",
      .since = "7.2.0",
      .summary = "Keep this connection's commands, except TOUCH, from counting as uses of a key."},
+    {"client|tracking", client_tracking, .arity = -3, .flags = SESSION,
+     .syntax =
+         "<ON|OFF> [REDIRECT client-id] [PREFIX prefix ...] [BCAST] [OPTIN] [OPTOUT] [NOLOOP]",
+     .since = "6.0.0", .summary = "Be told when keys that this connection caches have changed."},
+    {"client|caching", client_caching, .arity = 3, .flags = SESSION, .syntax = "<YES|NO>",
+     .since = "6.0.0", .summary = "Under OPTIN or OPTOUT, say whether the next read is cached."},
+    {"client|getredir", client_getredir, .arity = 2, .flags = SESSION, .since = "6.0.0",
+     .summary = "Give the client that takes this one's invalidations: 0 for itself, -1 for none."},
+    {"client|trackinginfo", client_trackinginfo, .arity = 2, .flags = SESSION, .since = "6.2.0",
+     .summary = "Give this connection's tracking options."},
     {"client|help", call_help, .arity = 2, .flags = CMD_LOADING | CMD_STALE, .since = "5.0.0",
      .summary = "List these subcommands."},
     {0},

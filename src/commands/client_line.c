@@ -34,8 +34,13 @@ static void append_identity(Buffer *text, const Client *client) {
 static void append_flags(Buffer *text, const Client *client) {
     buffer_append(text, SLICE(" flags="));
     size_t start = text->length;
+    const Tracker *tracker = client->tracker;
+    if (client->subscriptions.count) buffer_append_byte(text, 'P');
     if (client->transaction.open) buffer_append_byte(text, 'x');
     if (client->state == CLIENT_WAITING) buffer_append_byte(text, 'b');
+    if (tracker) buffer_append_byte(text, 't');
+    if (tracker && tracker->redirect_broken) buffer_append_byte(text, 'R');
+    if (tracker && tracker->mode == TRACK_BROADCAST) buffer_append_byte(text, 'B');
     if (client->transaction.disturbed) buffer_append_byte(text, 'd');
     if (client->state == CLIENT_DRAINING) buffer_append_byte(text, 'c');
     if (client->connection && connection_is_unix(client->connection)) buffer_append_byte(text, 'U');
@@ -45,11 +50,12 @@ static void append_flags(Buffer *text, const Client *client) {
 
 static void append_session(Buffer *text, const Client *client) {
     const Transaction *transaction = &client->transaction;
-    size_t watched = 0;
-    RING_FOR_EACH (link, &transaction->watches) watched++;
-    buffer_printf(text, " db=%d sub=0 psub=0 ssub=0 multi=%" PRId64 " watch=%zu",
-                  client->db->number, transaction->open ? (int64_t)transaction->count : -1,
-                  watched);
+    const Party *topics = client->subscriptions.of_kind;
+    buffer_printf(text, " db=%d sub=%zu psub=%zu ssub=%zu", client->db->number,
+                  topics[TOPIC_CHANNEL].count, topics[TOPIC_PATTERN].count,
+                  topics[TOPIC_SHARD].count);
+    buffer_printf(text, " multi=%" PRId64 " watch=%zu",
+                  transaction->open ? (int64_t)transaction->count : -1, transaction->watches.count);
 }
 
 /* Arguments are never copied and there is no fixed reply buffer, so the fields for those are 0. */
@@ -77,8 +83,9 @@ void client_line_append(Buffer *text, const Client *client) {
     append_session(text, client);
     append_memory(text, client);
     append_events(text, client);
-    buffer_printf(text, " cmd=%s user=default redir=-1 resp=%d",
+    buffer_printf(text, " cmd=%s user=default redir=%" PRId64 " resp=%d",
                   client->last_command ? client->last_command->name : "NULL",
+                  client->tracker ? (int64_t)client->tracker->redirect_id : -1,
                   (int)client->reply.protocol);
     append_label(text, "lib-name", client->library_name);
     append_label(text, "lib-ver", client->library_version);

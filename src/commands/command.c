@@ -161,7 +161,7 @@ static const char *locate_keys(const Call *call, const Slice *args, size_t arg_c
                                RequestKeys *keys) {
     const Command *command = registry_resolve(call->server->registry, args, arg_count);
     if (!command) return "Invalid command specified";
-    if (!command->keys[0].flags) return "The command has no key arguments";
+    if (!(command->keys[0].flags & ~KEY_NOT_KEY)) return "The command has no key arguments";
     if (!command_accepts_count(command, arg_count)) {
         return "Invalid number of arguments specified for command";
     }

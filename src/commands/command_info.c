@@ -62,6 +62,7 @@ static const BitName key_flag_names[] = {
     {KEY_UPDATE, "update"},
     {KEY_INSERT, "insert"},
     {KEY_DELETE, "delete"},
+    {KEY_NOT_KEY, "not_key"},
     {KEY_VARIABLE_FLAGS, "variable_flags"},
     {0},
 };

@@ -11,6 +11,10 @@
 static void ping(Call *call) {
     if (call->count > 2) {
         call_fail_arity(call);
+    } else if (client_only_listens(call->client)) {
+        reply_array(call->reply, 2);
+        reply_text(call->reply, "pong");
+        reply_bulk(call->reply, call->count == 2 ? call->args[1] : SLICE(""));
     } else if (call->count == 2) {
         reply_bulk(call->reply, call->args[1]);
     } else {
@@ -154,11 +158,12 @@ static void reset(Call *call) {
 enum {
     HARMLESS = CMD_LOADING | CMD_STALE | CMD_FAST,
     HANDSHAKE = HARMLESS | CMD_NOSCRIPT | CMD_NO_AUTH | CMD_ALLOW_BUSY,
+    FAREWELL = HANDSHAKE | CMD_UNQUEUED | CMD_WHILE_SUBSCRIBED,
 };
 
 static const Command commands[] = {
-    {"ping", ping, .arity = -1, .flags = CMD_FAST, .syntax = "[message]", .since = "1.0.0",
-     .tips = "request_policy:all_shards response_policy:all_succeeded",
+    {"ping", ping, .arity = -1, .flags = CMD_FAST | CMD_WHILE_SUBSCRIBED, .syntax = "[message]",
+     .since = "1.0.0", .tips = "request_policy:all_shards response_policy:all_succeeded",
      .summary = "Answer PONG, or the message, to show that the connection works."},
     {"echo", echo, .arity = 2, .flags = HARMLESS, .syntax = "message", .since = "1.0.0",
      .summary = "Send the message back."},
@@ -169,9 +174,9 @@ static const Command commands[] = {
      .since = "1.0.0", .summary = "Log in with the password that requirepass sets."},
     {"select", select_db, .arity = 2, .flags = HARMLESS, .syntax = "index", .since = "1.0.0",
      .summary = "Switch this connection to another database."},
-    {"quit", quit, .arity = -1, .flags = HANDSHAKE | CMD_UNQUEUED, .since = "1.0.0",
+    {"quit", quit, .arity = -1, .flags = FAREWELL, .since = "1.0.0",
      .summary = "Close this connection once its replies are sent."},
-    {"reset", reset, .arity = 1, .flags = HANDSHAKE | CMD_UNQUEUED, .since = "6.2.0",
+    {"reset", reset, .arity = 1, .flags = FAREWELL, .since = "6.2.0",
      .summary = "Return this connection to the state of a new one."},
     {0},
 };

@@ -17,6 +17,7 @@ extern const CommandFamily database_family;
 extern const CommandFamily config_family;
 extern const CommandFamily connection_family;
 extern const CommandFamily transaction_family;
+extern const CommandFamily pubsub_family;
 extern const CommandFamily process_family;
 extern const CommandFamily client_family;
 extern const CommandFamily command_family;

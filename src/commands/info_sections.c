@@ -3,7 +3,6 @@
 #include "base/version.h"
 #include "server/blocking.h"
 #include "server/client.h"
-#include "server/watch.h"
 
 #include <event2/event.h>
 #include <inttypes.h>
@@ -98,12 +97,13 @@ static void write_server(Info *info) {
 
 static void write_clients(Info *info) {
     const Server *server = info->server;
-    size_t waiting = 0, watching = 0, largest_input = 0, largest_output = 0;
+    size_t waiting = 0, watching = 0, subscribed = 0, largest_input = 0, largest_output = 0;
     RING_FOR_EACH (link, &server->clients) {
         const Client *client = OWNER_OF(link, Client, link);
         size_t output = client->reply.output.length;
         waiting += client->state == CLIENT_WAITING;
-        watching += !ring_is_alone(&client->transaction.watches);
+        watching += client->transaction.watches.count > 0;
+        subscribed += client->subscriptions.count > 0;
         if (client->input.capacity > largest_input) largest_input = client->input.capacity;
         if (output > largest_output) largest_output = output;
     }
@@ -113,11 +113,11 @@ static void write_clients(Info *info) {
     put_count(info, "client_recent_max_input_buffer", largest_input);
     put_count(info, "client_recent_max_output_buffer", largest_output);
     put_count(info, "blocked_clients", waiting);
-    put_count(info, "tracking_clients", 0);
-    put_count(info, "pubsub_clients", 0);
+    put_count(info, "tracking_clients", server->tracking.tracker_count);
+    put_count(info, "pubsub_clients", subscribed);
     put_count(info, "watching_clients", watching);
     put_count(info, "clients_in_timeout_table", blocking_timeout_count(server->blocking));
-    put_count(info, "total_watched_keys", watches_key_count(server->watches));
+    put_count(info, "total_watched_keys", server->watches.names.count);
     put_count(info, "total_blocking_keys", blocking_key_count(server->blocking));
     put_count(info, "total_blocking_keys_on_nokey", 0);
 }
@@ -181,6 +181,17 @@ static void write_persistence(Info *info) {
     put_text(info, "aof_last_write_status", "ok");
 }
 
+static void put_messaging(Info *info) {
+    const Roster *topics = info->server->topics;
+    const Tracking *tracking = &info->server->tracking;
+    put_count(info, "pubsub_channels", topics[TOPIC_CHANNEL].names.count);
+    put_count(info, "pubsub_patterns", topics[TOPIC_PATTERN].names.count);
+    put_count(info, "pubsubshard_channels", topics[TOPIC_SHARD].names.count);
+    put_count(info, "tracking_total_keys", tracking->keys.names.count);
+    put_count(info, "tracking_total_items", tracking->keys.ties.count);
+    put_count(info, "tracking_total_prefixes", tracking->broadcast.prefixes.names.count);
+}
+
 static void write_stats(Info *info) {
     const Stats *stats = &info->server->stats;
     const StoreStats *keyspace = &info->server->store->stats;
@@ -202,8 +213,7 @@ static void write_stats(Info *info) {
     put_count(info, "evicted_clients", 0);
     put_count(info, "keyspace_hits", keyspace->hits);
     put_count(info, "keyspace_misses", keyspace->misses);
-    put_count(info, "pubsub_channels", 0);
-    put_count(info, "pubsub_patterns", 0);
+    put_messaging(info);
     put_count(info, "latest_fork_usec", 0);
     put_count(info, "total_forks", 0);
     put_count(info, "total_error_replies", stats->error_replies);

@@ -7,7 +7,7 @@
 
 static void end_transaction(Client *client) {
     transaction_discard(&client->transaction, &client->buffers);
-    watches_clear(client->server->watches, &client->transaction);
+    watches_clear(&client->server->watches, &client->transaction);
 }
 
 static void multi(Call *call) {
@@ -22,7 +22,7 @@ static void multi(Call *call) {
 
 static void run_queue(Call *call) {
     Transaction *transaction = &call->client->transaction;
-    watches_clear(call->server->watches, transaction);
+    watches_clear(&call->server->watches, transaction);
     reply_array(call->reply, transaction->count);
 
     effects_begin_group(&call->server->effects);
@@ -42,7 +42,7 @@ static void exec(Call *call) {
     }
     if (transaction->refused) {
         reply_error(call->reply, "EXECABORT Transaction discarded because of previous errors.");
-    } else if (watches_disturbed(call->server->watches, transaction)) {
+    } else if (watches_disturbed(transaction, call->server->store)) {
         reply_null_array(call->reply);
     } else {
         run_queue(call);
@@ -66,13 +66,13 @@ static void watch(Call *call) {
         return;
     }
     for (size_t i = 1; i < call->count; i++) {
-        watches_add(call->server->watches, transaction, call->db, call_key(call, i));
+        watches_add(&call->server->watches, transaction, call->db, call_key(call, i));
     }
     reply_ok(call->reply);
 }
 
 static void unwatch(Call *call) {
-    watches_clear(call->server->watches, &call->client->transaction);
+    watches_clear(&call->server->watches, &call->client->transaction);
     reply_ok(call->reply);
 }
 

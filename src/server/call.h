@@ -20,6 +20,7 @@ struct Call {
     Client *client;
     Server *server;
     bool effect_stated;
+    bool invalidated_all; /* tracking clients have been told to drop their caches */
 };
 
 /* The argument at `index` as a key. */

@@ -1,11 +1,18 @@
 #include "server/changes.h"
 
 #include "server/blocking.h"
+#include "server/notify.h"
 #include "server/watch.h"
+
+static void notify_if_wanted(void *context, Db *db, Key key, Event event) {
+    if (notify_wants(context, event.class)) notify_publish(context, db, key.name, event.name);
+}
 
 static void key_changed(void *context, Db *db, Key key, Event event) {
     Server *server = context;
-    watches_key_changed(server->watches, db, key);
+    watches_key_changed(&server->watches, db, key);
+    if (server->tracking.tracker_count) tracking_key_changed(server, key, event);
+    notify_if_wanted(server, db, key, event);
     blocking_key_changed(server->blocking, db, key);
     if (event.class == EVENT_CLASS_EXPIRED || event.class == EVENT_CLASS_EVICTED) {
         effects_emit(&server->effects, db->number, (Slice[]){SLICE("DEL"), key.name}, 2);
@@ -14,10 +21,12 @@ static void key_changed(void *context, Db *db, Key key, Event event) {
 
 static void db_replacing(void *context, Db *db, Db *successor) {
     Server *server = context;
-    watches_db_replacing(server->watches, db, successor);
+    watches_db_replacing(&server->watches, db, successor);
+    tracking_invalidate_all(server);
     blocking_db_replacing(server->blocking, db, successor);
 }
 
 StoreObserver changes_observer(Server *server) {
-    return (StoreObserver){server, key_changed, db_replacing};
+    bool notices = notify_wants(server, EVENT_CLASS_NEW) || notify_wants(server, EVENT_CLASS_MISS);
+    return (StoreObserver){server, key_changed, db_replacing, notices ? notify_if_wanted : NULL};
 }

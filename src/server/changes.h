@@ -3,4 +3,5 @@
 
 #include "server/server.h"
 
+/* It depends on the settings, so ask again when they change. */
 StoreObserver changes_observer(Server *server);

@@ -17,6 +17,7 @@ Client *client_create(Server *server) {
         .db = &server->store->dbs[0],
         .reply = {.output = {.heap = &client->buffers}, .protocol = RESP2},
         .authenticated = !password_is_required(server),
+        .pushes = {.audible = &client->reply, .held = {.output = {.heap = &client->buffers}}},
         .input = {.heap = &client->buffers},
         .buffers = {.parent = &server->buffers},
         .id = ++server->last_client_id,
@@ -24,7 +25,9 @@ Client *client_create(Server *server) {
         .active_ms = server->uptime_ms,
         .over_soft_limit_ms = -1,
     };
-    ring_init(&client->transaction.watches);
+    party_init(&client->transaction.watches);
+    subscriptions_init(&client->subscriptions, &client->buffers);
+    ring_init(&client->redirected);
     ring_init(&client->unsettled);
     ring_init(&client->waiting);
     ring_append(&server->clients, &client->link);
@@ -39,7 +42,9 @@ bool client_needs_auth(const Client *client) {
 void client_reset(Client *client) {
     Server *server = client->server;
     transaction_discard(&client->transaction, &client->buffers);
-    watches_clear(server->watches, &client->transaction);
+    watches_clear(&server->watches, &client->transaction);
+    pubsub_leave(client);
+    tracking_stop(client);
     heap_free_text(&client->buffers, client->name);
     client->name = NULL;
     client->db = &server->store->dbs[0];
@@ -80,6 +85,8 @@ void client_close_after_reply(Client *client) {
 void client_close(Client *client) {
     if (client->state == CLIENT_CLOSED) return;
     client->state = CLIENT_CLOSED;
+    pubsub_leave(client);
+    tracking_leave(client);
     ring_remove(&client->waiting);
     ring_remove(&client->unsettled);
     ring_remove(&client->link);
@@ -127,8 +134,12 @@ static void close_for_limit(Client *client, const char *setting) {
     client_close(client);
 }
 
+ClientClass client_class(const Client *client) {
+    return client->subscriptions.count ? CLIENT_CLASS_PUBSUB : CLIENT_CLASS_NORMAL;
+}
+
 const OutputLimit *client_output_limit(const Client *client) {
-    return &client->server->settings->output_limits[CLIENT_CLASS_NORMAL];
+    return &client->server->settings->output_limits[client_class(client)];
 }
 
 void client_enforce_limits(Client *client) {

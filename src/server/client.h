@@ -7,7 +7,10 @@
 #include "resp/parser.h"
 #include "resp/reply.h"
 #include "server/command.h"
+#include "server/pubsub.h"
+#include "server/push.h"
 #include "server/settings.h"
+#include "server/tracker.h"
 #include "server/transaction.h"
 #include "store/db.h"
 
@@ -38,6 +41,10 @@ typedef struct Client {
     bool no_touch;
     bool input_ended; /* the peer has shut its side; what it sent before is still served */
     Transaction transaction;
+    Tracker *tracker; /* NULL unless CLIENT TRACKING is on */
+    Pushes pushes;
+    Subscriptions subscriptions;
+    Ring redirected;       /* the trackers whose invalidations come here */
     struct Waiter *waiter; /* NULL unless it is blocked; see blocking.h */
 
     Buffer input; /* bytes received and not yet run, from `input_start` on */
@@ -90,6 +97,13 @@ void client_reset(Client *client);
 
 /* The bytes that were received and not run yet. */
 Slice client_waiting_input(const Client *client);
+
+ClientClass client_class(const Client *client);
+
+/* RESP2 cannot tell a message from a reply, so there a subscriber may do little else. */
+static inline bool client_only_listens(const Client *client) {
+    return client->subscriptions.count && client->reply.protocol == RESP2;
+}
 
 const OutputLimit *client_output_limit(const Client *client);
 

@@ -80,12 +80,14 @@ static void on_writable(void *client) {
 void clients_settle(Server *server) {
     Ring *unsettled = &server->unsettled;
     server->unsettled_reads = 0;
+    broadcast_send(&server->tracking.broadcast);
     for (size_t left = ring_length(unsettled); left && !ring_is_alone(unsettled); left--) {
         Client *client = OWNER_OF(unsettled->next, Client, unsettled);
         ring_remove(&client->unsettled);
         pipeline_run_waiting(client);
         flush(client);
     }
+    broadcast_send(&server->tracking.broadcast);
 }
 
 /* NULL if the client may stay. */

@@ -25,7 +25,8 @@ typedef enum {
     CMD_NO_AUTH = 1 << 12,  /* allowed before AUTH */
     CMD_NO_MULTI = 1 << 13, /* refused inside MULTI */
     CMD_ALLOW_BUSY = 1 << 14,
-    CMD_UNQUEUED = 1 << 15, /* not shown: runs at once inside MULTI */
+    CMD_UNQUEUED = 1 << 15,         /* not shown: runs at once inside MULTI */
+    CMD_WHILE_SUBSCRIBED = 1 << 16, /* not shown: allowed to a RESP2 subscriber */
 } CommandFlag;
 
 /* The access-control categories, in the order in which they are shown. A row leaves out those that
@@ -65,6 +66,7 @@ typedef enum {
     KEY_INSERT = 1 << 6,
     KEY_DELETE = 1 << 7,
     KEY_VARIABLE_FLAGS = 1 << 8, /* the options decide; the flags are the most that it may do */
+    KEY_NOT_KEY = 1 << 9,        /* alone: a shard channel, which cluster clients route as a key */
 } KeyFlag;
 
 typedef enum {

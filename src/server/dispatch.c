@@ -24,7 +24,12 @@ void dispatch_run(Client *client, const Request *request) {
         .server = server,
     };
     uint64_t changes = store->changes;
+    Call *outer = server->running;
+    server->running = &call;
     call.command->run(&call);
+    if (client->tracker) tracking_note_call(&call);
+    server->running = outer;
+    if (client->pushes.waiting && !push_must_wait(client)) push_release(client);
     server->stats.commands++;
     client->commands_run++;
     if (server->effects.sink && store->changes != changes && !call.effect_stated &&
@@ -56,13 +61,14 @@ static bool is_exec(const Command *command) {
 /* A refusal spoils an open transaction, and refusing EXEC itself ends it. */
 static void refuse(Client *client, const Request *request, const char *code, const char *reason) {
     Transaction *transaction = &client->transaction;
+    if (client->tracker) client->tracker->caching_stated = false;
     if (!is_exec(request->command)) {
         transaction->refused |= transaction->open;
         reply_error(&client->reply, "%s %s", code, reason);
         return;
     }
     transaction_discard(transaction, &client->buffers);
-    watches_clear(client->server->watches, transaction);
+    watches_clear(&client->server->watches, transaction);
     bool plain = strcmp(code, "ERR") == 0;
     reply_error(&client->reply, "EXECABORT Transaction discarded because of: %s%s%s",
                 plain ? "" : code, plain ? "" : " ", reason);
@@ -98,6 +104,16 @@ __attribute__((cold)) static void refuse_misshapen(Client *client, const Request
     buffer_release(&text);
 }
 
+__attribute__((cold)) static void refuse_to_subscriber(Client *client, const Request *request) {
+    Buffer text = {.heap = &client->buffers};
+    buffer_printf(&text,
+                  "Can't execute '%s': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / "
+                  "RESET are allowed in this context",
+                  request->command->name);
+    refuse(client, request, "ERR", buffer_text(&text));
+    buffer_release(&text);
+}
+
 /* ---- Admission ---- */
 
 /* False if the request was refused. */
@@ -109,6 +125,8 @@ static bool check_form(Client *client, const Request *request) {
         refuse(client, request, "NOAUTH", "Authentication required.");
     } else if (client->transaction.open && command->flags & CMD_NO_MULTI) {
         refuse(client, request, "ERR", "Command not allowed inside a transaction");
+    } else if (client_only_listens(client) && !(command->flags & CMD_WHILE_SUBSCRIBED)) {
+        refuse_to_subscriber(client, request);
     } else {
         return true;
     }
@@ -155,15 +173,17 @@ static Dispatched admit(Client *client, const Request *request) {
 
 /* The reply is written aside, and kept only if the request turns replies back on. */
 __attribute__((cold)) static Dispatched admit_silently(Client *client, const Request *request) {
-    Output earlier = client->reply.output;
-    client->reply.output = (Output){.heap = earlier.heap, .limit = earlier.limit};
+    Reply audible = client->reply;
+    client->pushes.audible = &audible;
+    client->reply.output = (Output){.heap = audible.output.heap, .limit = audible.output.limit};
     Dispatched result = admit(client, request);
     if (client->reply_mode == REPLIES_ON) {
-        output_splice(&earlier, &client->reply.output);
+        output_splice(&audible.output, &client->reply.output);
     } else {
         output_clear(&client->reply.output);
     }
-    client->reply.output = earlier;
+    client->reply.output = audible.output;
+    client->pushes.audible = &client->reply;
     if (result == DISPATCH_DONE && client->reply_mode == REPLIES_SKIP_THIS) {
         client->reply_mode = REPLIES_ON;
     }

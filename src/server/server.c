@@ -7,7 +7,6 @@
 #include "server/listeners.h"
 #include "server/pipeline.h"
 #include "server/registry.h"
-#include "server/watch.h"
 #include "store/evict.h"
 
 #include <event2/event.h>
@@ -29,7 +28,6 @@ static Store *create_store(Server *server) {
         .seed = &server->seed,
         .db_count = (int)server->settings->databases,
         .settings = server->settings->store,
-        .observer = changes_observer(server),
     });
 }
 
@@ -55,7 +53,11 @@ Server *server_create(const ServerOptions *options) {
     ring_init(&server->awaiting_room);
     ring_init(&server->closed);
     choose_run_id(server);
-    server->watches = watches_create(&server->buffers, &server->seed);
+    roster_init(&server->watches, &server->buffers, &server->seed);
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        roster_init(&server->topics[kind], &server->buffers, &server->seed);
+    }
+    tracking_init(&server->tracking, &server->buffers, &server->seed);
     server->blocking = blocking_create(server);
     server->store = create_store(server);
     server_apply_settings(server);
@@ -72,7 +74,7 @@ void server_destroy(Server *server) {
     RING_FOR_EACH (link, &server->clients) client_close(OWNER_OF(link, Client, link));
     free_closed_clients(server);
     store_destroy(server->store);
-    watches_destroy(server->watches);
+    tracking_release(server);
     blocking_destroy(server->blocking);
     batch_destroy(server->batch, server->heap);
     event_free(server->cron_timer);
@@ -90,6 +92,7 @@ bool server_listen(Server *server, Problem *problem) {
 void server_apply_settings(Server *server) {
     server->log.level = server->settings->loglevel;
     server->log.path = server->settings->logfile;
+    server->store->observer = changes_observer(server);
     store_configure(server->store, &server->settings->store);
     cron_schedule(server);
 }
@@ -109,11 +112,13 @@ static void resume_writers(Server *server) {
 bool server_turn(Server *server) {
     server->stats.loop_turns++;
     if (store_has_work(server->store)) store_work(server->store);
+    if (tracking_has_work(server)) tracking_work(server);
     resume_writers(server);
     blocking_time_out(server->blocking);
     clients_settle(server);
     free_closed_clients(server);
-    return store_has_work(server->store) || !ring_is_alone(&server->unsettled);
+    return store_has_work(server->store) || tracking_has_work(server) ||
+           !ring_is_alone(&server->unsettled);
 }
 
 void server_run(Server *server) {

@@ -6,22 +6,27 @@
 #include "base/ring.h"
 #include "server/command.h"
 #include "server/effects.h"
+#include "server/pubsub.h"
 #include "server/settings.h"
 #include "server/stats.h"
+#include "server/tracking.h"
 
 enum { SERVER_RUN_ID_LENGTH = 40 };
 
 typedef struct Server {
     Store *store;
     struct Registry *registry;
-    struct Watches *watches;
+    Roster watches;
+    Roster topics[TOPIC_KIND_COUNT];
+    Tracking tracking;
+    Call *running; /* the innermost command that is being run, or NULL */
     struct Blocking *blocking;
     Effects effects;
     Settings *settings;
     Stats stats;
 
     Heap *heap;   /* all that counts toward `maxmemory` */
-    Heap buffers; /* the clients' buffers, which do not */
+    Heap buffers; /* the clients' buffers and the rosters, which do not */
     size_t startup_memory;
 
     Ring clients; /* oldest first */

@@ -16,6 +16,10 @@ typedef struct {
     int64_t soft_seconds;
 } OutputLimit;
 
+/* The bits of `notifications`: one for each EventClass, and one for each family of channels. */
+#define NOTIFY_CLASS(class) (1U << (class))
+enum { NOTIFY_KEYSPACE = 1 << 16, NOTIFY_KEYEVENT = 1 << 17 };
+
 /* Which clients may do something. */
 typedef enum { PERMIT_NOBODY, PERMIT_EVERYONE, PERMIT_LOCAL } Permit;
 
@@ -52,6 +56,9 @@ typedef struct {
     uint64_t proto_max_bulk_len;
     uint64_t client_query_buffer_limit;
     OutputLimit output_limits[CLIENT_CLASS_COUNT];
+
+    uint32_t notifications;
+    int64_t tracking_table_max_keys;
 
     bool daemonize;
     char *dir; /* absolute */

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/heap.h"
-#include "base/ring.h"
 #include "server/command.h"
+#include "server/roster.h"
 
 /* A request that owns its words, in one block. */
 typedef struct SavedRequest {
@@ -26,7 +26,7 @@ typedef struct {
     size_t bytes;
     SavedRequest *first;
     SavedRequest *last;
-    Ring watches;
+    Party watches;
 } Transaction;
 
 /* Copies the request to the end of the queue. False if the system refuses the memory. */

@@ -20,6 +20,7 @@ const robj *db_find(Db *db, Key key, Access access) {
         object = NULL;
     }
     if (access & ACCESS_COUNTED) ++*(object ? &store->stats.hits : &store->stats.misses);
+    if (!object && access & ACCESS_COUNTED) store_notice(db, key, EVENT(MISS, "keymiss"));
     if (object && access & ACCESS_USED) note_use(store, object);
     return object;
 }

@@ -32,6 +32,7 @@ static void link_object(Edit *edit, robj *object) {
     dict_insert(&edit->db->dict, edit->key.hash, object);
     update_occupancy(edit->db);
     edit->value = object;
+    store_notice(edit->db, edit->key, EVENT_NEW);
 }
 
 /* The object that the edit held may be freed already. */
@@ -149,6 +150,7 @@ void edit_move(Edit *from, Edit *to, Event from_event, Event to_event) {
 bool edit_copy(Edit *to, const robj *source, Event event) {
     robj *copy = robj_copy(&to->db->store->supplies, source, to->key.name);
     if (!copy) return false;
+    if (to->value) store_notice(to->db, to->key, EVENT_NEW); /* a copy is new even over a key */
     install(to, copy);
     edit_commit(to, event);
     return true;

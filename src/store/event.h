@@ -11,6 +11,10 @@ typedef enum {
     EVENT_CLASS_ZSET,
     EVENT_CLASS_EXPIRED,
     EVENT_CLASS_EVICTED,
+    EVENT_CLASS_STREAM,
+    EVENT_CLASS_MODULE,
+    EVENT_CLASS_NEW, /* these two are no changes: see `key_noticed` in store.h */
+    EVENT_CLASS_MISS,
 } EventClass;
 
 typedef struct {
@@ -23,4 +27,5 @@ typedef struct {
 
 #define EVENT_DEL EVENT(GENERIC, "del")
 #define EVENT_EXPIRE EVENT(GENERIC, "expire")
+#define EVENT_NEW EVENT(NEW, "new")
 #define EVENT_SET EVENT(STRING, "set")

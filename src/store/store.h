@@ -17,13 +17,16 @@ typedef struct {
     PackLimits pack_limits;
 } StoreSettings;
 
-/* Told of every change. Either function may be NULL. They may read the store but not write it. */
+/* Told of every change. Any function may be NULL. They may read the store but not write it. */
 typedef struct {
     void *context;
     /* After a key was written, deleted, expired or evicted. */
     void (*key_changed)(void *context, Db *db, Key key, Event event);
     /* Before all keys of `db` give way to those of `successor`, or to none if that is NULL. */
     void (*db_replacing)(void *context, Db *db, Db *successor);
+    /* A read found no key, or a key is being made. Its value is not ready, and key_changed follows.
+     */
+    void (*key_noticed)(void *context, Db *db, Key key, Event event);
 } StoreObserver;
 
 typedef struct {
@@ -90,6 +93,12 @@ void store_read_clock(Store *store);
 
 /* For the cron: advances the LRU clock and starts a cycle of active expiry. */
 void store_tick(Store *store);
+
+/* For the store's own files. */
+static inline void store_notice(Db *db, Key key, Event event) {
+    const StoreObserver *observer = &db->store->observer;
+    if (observer->key_noticed) observer->key_noticed(observer->context, db, key, event);
+}
 
 /* Whether background work waits: expiry, eviction down to the limit, or freeing. */
 bool store_has_work(const Store *store);

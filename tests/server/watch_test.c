@@ -78,13 +78,23 @@ TEST(watchers_of_one_name_are_independent_and_leave_nothing_behind) {
     rig_run(elsewhere, "WATCH k");
     rig_run(leaving, "WATCH k \"\" other");
     rig_run(rig->client, "WATCH k k");
-    CHECK_EQUAL(watches_key_count(rig->server->watches), 3);
+    CHECK_EQUAL(rig->server->watches.names.count, 3);
     client_close(leaving);
     rig_settle(rig);
 
     rig_run(rig->client, "SET k v");
     CHECK(!exec_runs(rig->client));
     CHECK(exec_runs(elsewhere));
-    CHECK_EQUAL(watches_key_count(rig->server->watches), 0);
+    CHECK_EQUAL(rig->server->watches.names.count, 0);
+    rig_destroy(rig);
+}
+
+TEST(active_expiry_is_a_change) {
+    Rig *rig = rig_create();
+    rig_run(rig->client, "SET k v PX 5");
+    rig_run(rig->client, "WATCH k");
+    rig_advance_ms(rig, 10);
+    CHECK_EQUAL(rig->server->store->stats.expired_keys, 1);
+    CHECK(!exec_runs(rig->client));
     rig_destroy(rig);
 }

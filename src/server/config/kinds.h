@@ -16,7 +16,7 @@ extern const SettingKind list_kind;    /* char *, words separated by spaces */
 
 extern const SettingKind addresses_kind;     /* char * */
 extern const SettingKind directory_kind;     /* char *, made absolute */
-extern const SettingKind event_classes_kind; /* char * */
+extern const SettingKind event_classes_kind; /* uint32_t, of NOTIFY_ bits */
 extern const SettingKind hz_kind;            /* int64_t, clamped */
 extern const SettingKind output_limits_kind; /* OutputLimit[CLIENT_CLASS_COUNT] */
 extern const SettingKind permissions_kind;   /* int64_t, written in octal */

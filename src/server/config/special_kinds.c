@@ -49,18 +49,56 @@ const SettingKind directory_kind = {directory_parse, text_format, .shape = "path
 
 /* ---- notify-keyspace-events ---- */
 
+/* In the order in which they are shown. "A" comes first, and stands for all before "n". */
+static const struct {
+    char letter;
+    uint32_t bits;
+} event_letters[] = {
+    {'A', NOTIFY_CLASS(EVENT_CLASS_NEW) - 1},
+    {'g', NOTIFY_CLASS(EVENT_CLASS_GENERIC)},
+    {'$', NOTIFY_CLASS(EVENT_CLASS_STRING)},
+    {'l', NOTIFY_CLASS(EVENT_CLASS_LIST)},
+    {'s', NOTIFY_CLASS(EVENT_CLASS_SET)},
+    {'h', NOTIFY_CLASS(EVENT_CLASS_HASH)},
+    {'z', NOTIFY_CLASS(EVENT_CLASS_ZSET)},
+    {'x', NOTIFY_CLASS(EVENT_CLASS_EXPIRED)},
+    {'e', NOTIFY_CLASS(EVENT_CLASS_EVICTED)},
+    {'t', NOTIFY_CLASS(EVENT_CLASS_STREAM)},
+    {'d', NOTIFY_CLASS(EVENT_CLASS_MODULE)},
+    {'n', NOTIFY_CLASS(EVENT_CLASS_NEW)},
+    {'K', NOTIFY_KEYSPACE},
+    {'E', NOTIFY_KEYEVENT},
+    {'m', NOTIFY_CLASS(EVENT_CLASS_MISS)},
+};
+
 static bool event_classes_parse(Settings *settings, const Setting *setting, Slice text,
                                 Problem *problem) {
-    const char *classes = "Ag$lshzxeKEtmdn";
+    uint32_t bits = 0;
     for (size_t i = 0; i < text.length; i++) {
-        if (strchr(classes, text.data[i])) continue;
-        return problem_set(problem, "Invalid event class character. Use '%s'.", classes);
+        size_t row = 0;
+        while (row < COUNT_OF(event_letters) && event_letters[row].letter != text.data[i]) row++;
+        if (row == COUNT_OF(event_letters)) {
+            return problem_set(problem, "Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+        }
+        bits |= event_letters[row].bits;
     }
-    return text_parse(settings, setting, text, problem);
+    *(uint32_t *)setting_field(settings, setting) = bits;
+    return true;
 }
 
-const SettingKind event_classes_kind = {event_classes_parse, text_format, .shape = "letters",
-                                        .owns_text = true};
+static void event_classes_format(const void *field, const Setting *setting, Buffer *out) {
+    (void)setting;
+    uint32_t left = *(const uint32_t *)field;
+    for (size_t row = 0; row < COUNT_OF(event_letters); row++) {
+        uint32_t bits = event_letters[row].bits;
+        if ((left & bits) != bits) continue;
+        buffer_append_byte(out, event_letters[row].letter);
+        left &= ~bits;
+    }
+}
+
+const SettingKind event_classes_kind = {event_classes_parse, event_classes_format,
+                                        .shape = "letters of KEAg$lshzxetdnm"};
 
 /* ---- hz ---- */
 

@@ -91,6 +91,12 @@ const Setting setting_table[] = {
     {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.zset_value_bytes),
      .aliases = "zset-max-ziplist-value", .summary = "Longest member of a packed sorted set."},
 
+    /* ---- Messaging ---- */
+    {"notify-keyspace-events", KIND(event_classes_kind, ""), FIELD(notifications),
+     .summary = "Which events on keys are published, and on which channels."},
+    {"tracking-table-max-keys", INTEGER(1000000, 0, INT64_MAX), FIELD(tracking_table_max_keys),
+     .summary = "Most keys tracked for client-side caches; 0 for no limit."},
+
     /* ---- The process ---- */
     {"hz", KIND(hz_kind, "10"), .max = INT32_MAX, FIELD(hz),
      .summary = "How many times a second the periodic work runs."},
@@ -305,8 +311,6 @@ const Setting setting_table[] = {
     {"latency-tracking-info-percentiles", LIST("50 99 99.9")},
     {"log-format", CHOICE("legacy", "legacy, logfmt, json")},
     {"log-timestamp-format", CHOICE("legacy", "legacy, iso8601, milliseconds")},
-    {"notify-keyspace-events", KIND(event_classes_kind, ""),
-     .warning = "Larder sends no keyspace notifications"},
     {"slowlog-log-slower-than", INTEGER(10000, -1, INT64_MAX),
      .aliases = "commandlog-execution-slower-than"},
     {"slowlog-max-len", INTEGER(128, 0, INT64_MAX), .aliases = "commandlog-slow-execution-max-len"},
@@ -328,7 +332,6 @@ const Setting setting_table[] = {
     {"proc-title-template", TEXT("{title} {listen-addr} {server-mode}")},
     {"set-proc-title", YES, IMMUTABLE},
     {"supervised", CHOICE("no", "upstart, systemd, auto, no"), IMMUTABLE},
-    {"tracking-table-max-keys", INTEGER(1000000, 0, INT64_MAX)},
 };
 
 const size_t setting_count = COUNT_OF(setting_table);
