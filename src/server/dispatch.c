@@ -38,18 +38,29 @@ void dispatch_run(Client *client, const Request *request) {
     }
 }
 
+/* Until end_silence(), replies are written aside, while pushes go on to `audible`. */
+static void begin_silence(Client *client, Reply *audible) {
+    *audible = client->reply;
+    client->pushes.audible = audible;
+    client->reply.output = (Output){.heap = audible->output.heap, .limit = audible->output.limit};
+}
+
+static void end_silence(Client *client) {
+    output_clear(&client->reply.output);
+    client->reply.output = client->pushes.audible->output;
+    client->pushes.audible = &client->reply;
+}
+
 void dispatch_run_again(Client *client, const Request *request, bool silent) {
     Stats *stats = &client->server->stats;
-    Reply earlier = client->reply;
-    if (silent) client->reply = reply_draft(&earlier);
+    Reply audible;
+    if (silent) begin_silence(client, &audible);
     uint64_t errors = client->reply.errors;
     dispatch_run(client, request);
     stats->error_replies += client->reply.errors - errors;
     stats->commands--; /* it was counted the first time */
     client->commands_run--;
-    if (!silent) return;
-    output_clear(&client->reply.output);
-    client->reply = earlier;
+    if (silent) end_silence(client);
 }
 
 /* ---- Refusals ---- */
@@ -173,17 +184,11 @@ static Dispatched admit(Client *client, const Request *request) {
 
 /* The reply is written aside, and kept only if the request turns replies back on. */
 __attribute__((cold)) static Dispatched admit_silently(Client *client, const Request *request) {
-    Reply audible = client->reply;
-    client->pushes.audible = &audible;
-    client->reply.output = (Output){.heap = audible.output.heap, .limit = audible.output.limit};
+    Reply audible;
+    begin_silence(client, &audible);
     Dispatched result = admit(client, request);
-    if (client->reply_mode == REPLIES_ON) {
-        output_splice(&audible.output, &client->reply.output);
-    } else {
-        output_clear(&client->reply.output);
-    }
-    client->reply.output = audible.output;
-    client->pushes.audible = &client->reply;
+    if (client->reply_mode == REPLIES_ON) output_splice(&audible.output, &client->reply.output);
+    end_silence(client);
     if (result == DISPATCH_DONE && client->reply_mode == REPLIES_SKIP_THIS) {
         client->reply_mode = REPLIES_ON;
     }

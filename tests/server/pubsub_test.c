@@ -68,6 +68,7 @@ TEST(a_silent_subscriber_does_not_time_out) {
 
 TEST(subscriptions_are_shown_and_leave_with_their_client) {
     Rig *rig = rig_create();
+    size_t at_first = rig->server->buffers.used;
     Client *client = subscriber(rig, "SUBSCRIBE x y");
     rig_run(client, "PSUBSCRIBE *");
     CHECK_CONTAINS(rig_run(rig->client, "CLIENT LIST TYPE pubsub"),
@@ -78,7 +79,7 @@ TEST(subscriptions_are_shown_and_leave_with_their_client) {
     client_close(client);
     CHECK_CONTAINS(rig_run(rig->client, "INFO"), "pubsub_channels:0\r\npubsub_patterns:0\r\n");
     rig_settle(rig);
-    CHECK_EQUAL(rig->server->buffers.used, 0);
+    CHECK_EQUAL(rig->server->buffers.used, at_first);
     rig_destroy(rig);
 }
 
@@ -90,7 +91,7 @@ TEST(subscriptions_tracking_and_their_messages_evict_nothing) {
     rig_run(broadcast, "HELLO 3");
     for (int i = 0; i < 2000; i++) rig_run(rig->client, "SET %d old", i);
     rig_run(rig->client, "CONFIG SET notify-keyspace-events KEA maxmemory-policy allkeys-lru");
-    rig_run(rig->client, "CONFIG SET maxmemory %zu", rig->heap.used);
+    rig_run(rig->client, "CONFIG SET maxmemory %zu", rig->heap.used + 16384);
 
     rig_run(reader, "CLIENT TRACKING ON");
     rig_run(broadcast, "CLIENT TRACKING ON BCAST");
@@ -98,6 +99,7 @@ TEST(subscriptions_tracking_and_their_messages_evict_nothing) {
     for (int i = 0; i < 2000; i++) rig_run(reader, "GET %d", i);
     for (int i = 0; i < 2000; i++) rig_run(rig->client, "SET %d new", i);
     rig_settle(rig);
+    CHECK(server_used_memory(rig->server) > rig->settings.store.maxmemory + 500000);
     CHECK_CONTAINS(rig_receive(listener), "__keyspace@0__:1999");
     CHECK_CONTAINS(rig_receive(reader), "\r\n1999\r\n");
     CHECK_CONTAINS(rig_receive(broadcast), "\r\n1999\r\n");

@@ -99,6 +99,7 @@ TEST(a_full_table_invalidates_its_oldest_key_for_each_new_one) {
 
 TEST(a_lowered_limit_and_a_departed_reader_are_dealt_with_in_slices) {
     Rig *rig = rig_create();
+    size_t at_first = rig->server->buffers.used;
     const Table *tracked = &rig->server->tracking.keys.names;
     Client *reader = tracking_client(rig, "");
     for (int i = 0; i < 2000; i++) rig_run(reader, "GET %d", i);
@@ -114,7 +115,7 @@ TEST(a_lowered_limit_and_a_departed_reader_are_dealt_with_in_slices) {
     server_turn(rig->server);
     CHECK_BETWEEN(tracked->count, 1, 999);
     rig_settle(rig);
-    CHECK_EQUAL(rig->server->buffers.used, 0);
+    CHECK_EQUAL(rig->server->buffers.used, at_first);
     rig_destroy(rig);
 }
 
