@@ -4,11 +4,12 @@
 #include "commands/lifetime.h"
 #include "server/server.h"
 
-typedef enum { SET_ALWAYS, SET_IF_ABSENT, SET_IF_PRESENT } SetCondition;
+typedef enum { SET_ALWAYS, SET_IF_ABSENT, SET_IF_PRESENT, SET_IF_EQUAL } SetCondition;
 
 /* The options of SET and GETEX. */
 typedef struct {
     SetCondition condition;
+    const Slice *comparison; /* for SET_IF_EQUAL */
     bool get;
     bool keep_ttl;
     bool persist;
@@ -27,15 +28,30 @@ static bool take_lifetime(const Call *call, size_t *index, Options *options) {
     return true;
 }
 
+/* The same for NX, XX and IFEQ, but IFEQ may not be repeated. */
+static bool take_condition(const Call *call, size_t *index, Options *options) {
+    Slice option = call->args[*index];
+    SetCondition condition;
+    if (slice_is(option, "nx")) {
+        condition = SET_IF_ABSENT;
+    } else if (slice_is(option, "xx")) {
+        condition = SET_IF_PRESENT;
+    } else if (slice_is(option, "ifeq") && *index + 1 < call->count && !options->comparison) {
+        condition = SET_IF_EQUAL;
+    } else {
+        return false;
+    }
+    if (options->condition != SET_ALWAYS && options->condition != condition) return false;
+    options->condition = condition;
+    if (condition == SET_IF_EQUAL) options->comparison = &call->args[++*index];
+    return true;
+}
+
 static bool read_set_options(const Call *call, Options *options) {
     for (size_t i = 3; i < call->count; i++) {
-        if (take_lifetime(call, &i, options)) continue;
+        if (take_lifetime(call, &i, options) || take_condition(call, &i, options)) continue;
         Slice option = call->args[i];
-        if (slice_is(option, "nx") && options->condition != SET_IF_PRESENT) {
-            options->condition = SET_IF_ABSENT;
-        } else if (slice_is(option, "xx") && options->condition != SET_IF_ABSENT) {
-            options->condition = SET_IF_PRESENT;
-        } else if (slice_is(option, "get")) {
+        if (slice_is(option, "get")) {
             options->get = true;
         } else if (slice_is(option, "keepttl")) {
             options->keep_ttl = true;
@@ -88,8 +104,14 @@ static bool write_string(Call *call, Edit *edit, Slice value, const Options *opt
     return true;
 }
 
-static bool condition_holds(SetCondition condition, const Edit *edit) {
-    return condition == SET_ALWAYS || (condition == SET_IF_PRESENT) == (edit->value != NULL);
+static bool holds_string(const Edit *edit, Slice string) {
+    return edit->value && slice_equal(robj_string(edit->value), string);
+}
+
+static bool condition_holds(const Options *options, const Edit *edit) {
+    if (options->condition == SET_ALWAYS) return true;
+    if (options->condition == SET_IF_EQUAL) return holds_string(edit, *options->comparison);
+    return (options->condition == SET_IF_PRESENT) == (edit->value != NULL);
 }
 
 /* The write destroys the old value, and may yet fail, so that value waits in a draft. */
@@ -101,7 +123,7 @@ static void set_and_reply_old(Call *call, Slice value, const Options *options,
     Call drafting = *call;
     drafting.reply = &old;
     call_reply_string(&drafting, edit.value);
-    if (!condition_holds(options->condition, &edit) ||
+    if (!condition_holds(options, &edit) ||
         write_string(call, &edit, value, options, deadline_ms)) {
         reply_add_draft(call->reply, &old);
     } else {
@@ -118,7 +140,9 @@ static void set_with_options(Call *call, Slice value, const Options *options) {
         return;
     }
     Edit edit = call_edit_any(call, 1);
-    if (!condition_holds(options->condition, &edit)) {
+    if (options->comparison && edit.value && edit.value->type != TYPE_STRING) {
+        call_fail_wrong_type(call);
+    } else if (!condition_holds(options, &edit)) {
         reply_null(call->reply);
     } else if (write_string(call, &edit, value, options, deadline_ms)) {
         reply_ok(call->reply);
@@ -194,6 +218,16 @@ static void getdel(Call *call) {
     CALL_EFFECT(call, SLICE("DEL"), call->args[1]);
 }
 
+static void delifeq(Call *call) {
+    Edit edit;
+    if (!call_edit(call, 1, TYPE_STRING, &edit)) return;
+    bool equal = holds_string(&edit, call->args[2]);
+    reply_integer(call->reply, equal);
+    if (!equal) return;
+    edit_delete(&edit, EVENT_DEL);
+    CALL_EFFECT(call, SLICE("DEL"), call->args[1]);
+}
+
 static void mget(Call *call) {
     reply_array(call->reply, call->count - 1);
     for (size_t i = 1; i < call->count; i++) {
@@ -250,7 +284,7 @@ static const Command commands[] = {
     {"set", set, .arity = -3, .flags = CMD_WRITE | CMD_DENYOOM,
      .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE | KEY_VARIABLE_FLAGS)},
      .find_keys = find_set_key, .since = "1.0.0",
-     .syntax = "key value [NX|XX] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
+     .syntax = "key value [NX|XX|IFEQ comparison-value] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
                "unix-time-milliseconds|KEEPTTL]",
      .summary = "Store a string under a key, replacing whatever it held."},
     {"setnx", setnx, .arity = 3, .flags = CMD_WRITE | CMD_DENYOOM | CMD_FAST,
@@ -273,6 +307,9 @@ static const Command commands[] = {
     {"getdel", getdel, .arity = 2, .flags = CMD_WRITE | CMD_FAST,
      .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_DELETE)}, .since = "6.2.0", .syntax = "key",
      .summary = "Remove a key and return the string that it held."},
+    {"delifeq", delifeq, .arity = 3, .flags = CMD_WRITE | CMD_FAST,
+     .keys = {KEY_AT(1, KEY_RM | KEY_DELETE)}, .since = "9.0.0", .syntax = "key value",
+     .summary = "Remove a key if it holds exactly this string."},
     {"mget", mget, .arity = -2, .flags = CMD_READONLY | CMD_FAST,
      .keys = {KEYS_FROM(1, KEY_RO | KEY_ACCESS)}, .since = "1.0.0",
      .tips = "request_policy:multi_shard", .syntax = "key [key ...]",
