@@ -9,6 +9,7 @@ extern const CommandFamily counter_family;
 extern const CommandFamily lcs_family;
 extern const CommandFamily set_family;
 extern const CommandFamily set_algebra_family;
+extern const CommandFamily sort_family;
 extern const CommandFamily key_family;
 extern const CommandFamily scan_family;
 extern const CommandFamily expire_family;

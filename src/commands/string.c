@@ -284,7 +284,8 @@ static const Command commands[] = {
     {"set", set, .arity = -3, .flags = CMD_WRITE | CMD_DENYOOM,
      .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_UPDATE | KEY_VARIABLE_FLAGS)},
      .find_keys = find_set_key, .since = "1.0.0",
-     .syntax = "key value [NX|XX|IFEQ comparison-value] [GET] [EX seconds|PX milliseconds|EXAT unix-time-seconds|PXAT "
+     .syntax = "key value [NX|XX|IFEQ comparison-value] [GET] [EX seconds|PX milliseconds|EXAT "
+               "unix-time-seconds|PXAT "
                "unix-time-milliseconds|KEEPTTL]",
      .summary = "Store a string under a key, replacing whatever it held."},
     {"setnx", setnx, .arity = 3, .flags = CMD_WRITE | CMD_DENYOOM | CMD_FAST,

@@ -1,0 +1,115 @@
+#include "commands/sort_request.h"
+
+#include "base/buffer.h"
+#include "server/client.h"
+#include "server/server.h"
+#include "types/hash.h"
+
+/* ---- Options ---- */
+
+static bool take_flag(Slice option, SortRequest *request) {
+    if (slice_is(option, "alpha")) {
+        request->alphabetical = true;
+    } else if (slice_is(option, "asc") || slice_is(option, "desc")) {
+        request->descending = slice_is(option, "desc");
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool parse_options(Call *call, SortRequest *request) {
+    bool may_store = call->command->flags & CMD_WRITE;
+    for (size_t i = 2; i < call->count; i++) {
+        Slice option = call->args[i];
+        if (take_flag(option, request)) continue;
+        size_t following = call->count - i - 1;
+        if (following >= 2 && slice_is(option, "limit")) {
+            if (!call_integer(call, ++i, &request->offset)) return false;
+            if (!call_integer(call, ++i, &request->limit)) return false;
+        } else if (following && slice_is(option, "by")) {
+            request->by = &call->args[++i];
+            if (!memchr(request->by->data, '*', request->by->length)) request->unsorted = true;
+        } else if (following && slice_is(option, "get")) {
+            request->gets[request->get_count++] = call->args[++i];
+        } else if (following && may_store && slice_is(option, "store")) {
+            request->store_index = ++i;
+        } else {
+            call_fail_syntax(call);
+            return false;
+        }
+    }
+    return true;
+}
+
+static size_t room_for_gets(const Call *call) {
+    return call->count / 2 * sizeof(Slice);
+}
+
+bool sort_request_parse(Call *call, SortRequest *request) {
+    *request = (SortRequest){.limit = -1};
+    request->gets = heap_alloc(&call->server->buffers, room_for_gets(call));
+    if (parse_options(call, request)) return true;
+    sort_request_release(call, request);
+    return false;
+}
+
+void sort_request_release(Call *call, SortRequest *request) {
+    heap_free(&call->server->buffers, request->gets, room_for_gets(call));
+}
+
+Window sort_window(const SortRequest *request, size_t population) {
+    size_t first = request->offset > 0 ? (size_t)request->offset : 0;
+    if (first >= population) return (Window){0, 0};
+    size_t rest = population - first;
+    bool limited = request->limit >= 0 && (size_t)request->limit < rest;
+    return (Window){first, limited ? (size_t)request->limit : rest};
+}
+
+/* ---- Patterns ---- */
+
+void keep_string(KeptString *kept, Slice string) {
+    kept->bytes = string;
+    if (string.length > sizeof kept->room) return;
+    slice_copy(kept->room, string);
+    kept->bytes.data = kept->room;
+}
+
+static const robj *read_key(Call *call, Slice prefix, Slice element, Slice suffix) {
+    Buffer name = {.heap = &call->server->buffers};
+    buffer_append(&name, prefix);
+    buffer_append(&name, element);
+    buffer_append(&name, suffix);
+    Access access = call->client->no_touch ? ACCESS_COUNTED : ACCESS_READ;
+    const robj *value = db_find(call->db, key_of(&call->server->seed, buffer_slice(&name)), access);
+    buffer_release(&name);
+    return value;
+}
+
+/* Cuts "->field" off the suffix and returns the field, which is empty if there is none. */
+static Slice split_field(Slice *suffix) {
+    const char *arrow = memmem(suffix->data, suffix->length, "->", 2);
+    if (!arrow) return SLICE("");
+    size_t before = (size_t)(arrow - suffix->data);
+    Slice field = slice_after(*suffix, before + 2);
+    if (field.length) suffix->length = before;
+    return field;
+}
+
+void sort_look_up(Call *call, Slice pattern, Slice element, KeptString *value) {
+    value->bytes = slice_equal(pattern, SLICE("#")) ? element : (Slice){0};
+    const char *star = memchr(pattern.data, '*', pattern.length);
+    if (!star) return;
+    Slice prefix = {pattern.data, (size_t)(star - pattern.data)};
+    Slice suffix = slice_after(pattern, prefix.length + 1);
+    Slice field_name = split_field(&suffix);
+
+    const robj *object = read_key(call, prefix, element, suffix);
+    if (!object || object->type != (field_name.length ? TYPE_HASH : TYPE_STRING)) return;
+    HashField field;
+    if (!field_name.length) {
+        value->bytes = robj_string(object);
+    } else if (hash_get(robj_collection(object), field_name, call->now_ms, &field)) {
+        keep_string(value, field.value);
+    }
+}
