@@ -4,6 +4,7 @@
 #include "commands/client_line.h"
 #include "commands/client_tracking.h"
 #include "commands/families.h"
+#include "server/blocking.h"
 #include "server/server.h"
 
 /* ---- This connection ---- */
@@ -237,6 +238,34 @@ static void kill_clients(Call *call) {
     reply_integer(call->reply, close_matching(call, &filter));
 }
 
+/* ---- Unblocking ---- */
+
+static void unblock(Call *call) {
+    if (call->count > 4) {
+        reply_error(
+            call->reply,
+            "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try CLIENT HELP.",
+            SLICE_SHOWN(call->args[1], 128));
+        return;
+    }
+    Slice reason = call->count == 4 ? call->args[3] : SLICE("timeout");
+    bool with_error = slice_is(reason, "error");
+    if (!with_error && !slice_is(reason, "timeout")) {
+        reply_error(call->reply, "ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR");
+        return;
+    }
+    int64_t wanted;
+    if (!call_integer(call, 2, &wanted)) return;
+    bool unblocked = false;
+    RING_FOR_EACH (link, &call->server->clients) {
+        Client *client = OWNER_OF(link, Client, link);
+        if (client->id != (uint64_t)wanted) continue;
+        unblocked =
+            blocking_interrupt(client, with_error ? UNBLOCK_WITH_ERROR : UNBLOCK_AS_TIMEOUT);
+    }
+    reply_integer(call->reply, unblocked);
+}
+
 enum { SESSION = CMD_NOSCRIPT | CMD_LOADING | CMD_STALE };
 
 #define TO_ALL_NODES "request_policy:all_nodes response_policy:all_succeeded"
@@ -263,6 +292,9 @@ static const Command subcommands[] = {
                "[LADDR ip:port] [SKIPME <YES|NO>] [MAXAGE maxage]>",
      .since = "2.4.0",
      .summary = "Close the connection from one address, or all that pass every filter."},
+    {"client|unblock", unblock, .arity = -3, .flags = SESSION | CMD_ADMIN,
+     .syntax = "client-id [TIMEOUT|ERROR]", .since = "5.0.0",
+     .summary = "End another connection's blocking command, as if timed out or with an error."},
     {"client|reply", set_reply_mode, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF|SKIP>",
      .since = "3.2.0", .summary = "Turn this connection's replies on or off, or skip the next."},
     {"client|no-touch", no_touch, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF>",

@@ -7,6 +7,8 @@ extern const CommandFamily string_family;
 extern const CommandFamily substring_family;
 extern const CommandFamily counter_family;
 extern const CommandFamily lcs_family;
+extern const CommandFamily list_family;
+extern const CommandFamily list_pop_family;
 extern const CommandFamily set_family;
 extern const CommandFamily set_algebra_family;
 extern const CommandFamily sort_family;

@@ -1,16 +1,25 @@
 /* Commands on keys of any type: testing, removing, renaming, copying and moving them. */
 #include "commands/families.h"
 #include "server/call.h"
+#include "server/server.h"
 
-static void del(Call *call) {
+static void remove_keys(Call *call, void (*delete_key)(Edit *edit, Event event)) {
     int64_t removed = 0;
     for (size_t i = 1; i < call->count; i++) {
         Edit edit = edit_open(call->db, call_key(call, i), ACCESS_QUIET);
         if (!edit.value) continue;
-        edit_delete(&edit, EVENT_DEL);
+        delete_key(&edit, EVENT_DEL);
         removed++;
     }
     reply_integer(call->reply, removed);
+}
+
+static void del(Call *call) {
+    remove_keys(call, call->server->settings->lazy_user_del ? edit_delete : edit_delete_now);
+}
+
+static void unlink_keys(Call *call) {
+    remove_keys(call, edit_delete);
 }
 
 static void exists(Call *call) {
@@ -117,10 +126,10 @@ static const Command commands[] = {
     {"del", del, .arity = -2, .flags = CMD_WRITE, .keys = {KEYS_FROM(1, KEY_RM | KEY_DELETE)},
      .since = "1.0.0", .tips = "request_policy:multi_shard response_policy:agg_sum",
      .syntax = "key [key ...]", .summary = "Remove keys, and count those that existed."},
-    {"unlink", del, .arity = -2, .flags = CMD_WRITE | CMD_FAST,
+    {"unlink", unlink_keys, .arity = -2, .flags = CMD_WRITE | CMD_FAST,
      .keys = {KEYS_FROM(1, KEY_RM | KEY_DELETE)}, .since = "4.0.0",
      .tips = "request_policy:multi_shard response_policy:agg_sum", .syntax = "key [key ...]",
-     .summary = "Remove keys, as DEL does."},
+     .summary = "Remove keys, and free large collections in the background."},
     {"exists", exists, .arity = -2, .flags = CMD_READONLY | CMD_FAST,
      .keys = {KEYS_FROM(1, KEY_RO)}, .since = "1.0.0",
      .tips = "request_policy:multi_shard response_policy:agg_sum", .syntax = "key [key ...]",

@@ -68,6 +68,7 @@ typedef struct {
     int64_t hz;
 
     int64_t databases;
+    bool lazy_user_del;
     StoreSettings store;
 } Settings;
 

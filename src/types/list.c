@@ -70,10 +70,12 @@ bool list_reader_next(ListReader *reader, Slice *element) {
     return true;
 }
 
-bool list_reader_find(ListReader *reader, const PackItem *item, size_t most, size_t *passed) {
+bool list_reader_find(ListReader *reader, Slice element, size_t most, size_t *passed) {
+    if (element.length > LIST_ELEMENT_MAX) return false;
+    PackItem item = pack_item(element);
     for (; most && reader->left; most--) {
         ++*passed;
-        if (pack_equals(step(reader), item)) return true;
+        if (pack_equals(step(reader), &item)) return true;
     }
     return false;
 }
@@ -212,6 +214,17 @@ void list_drop(Holder *list, ListEnd end, size_t count) {
         holder_splice(list, offset, run.end - offset, 0);
     }
     holder_set_count(list, kept);
+}
+
+void list_drop_read(Holder *list, const ListReader *reader) {
+    ListEnd end = reader->toward == LIST_HEAD ? LIST_TAIL : LIST_HEAD;
+    if (list->value.structure) {
+        list_drop(list, end, collection_count(list->value) - reader->left);
+        return;
+    }
+    size_t removed = collection_body(list->value).length - run_length(reader->run);
+    holder_splice(list, end == LIST_HEAD ? 0 : reader->run.end, removed, 0);
+    holder_set_count(list, reader->left);
 }
 
 size_t list_remove(Holder *list, ListEnd end, Slice element, size_t most) {

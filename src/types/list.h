@@ -29,9 +29,9 @@ ListReader list_read_from(Collection list, ListEnd end);
 /* False if there is no more. The element is valid until the next call. */
 bool list_reader_next(ListReader *reader, Slice *element);
 
-/* Passes the next elements up to and including one that equals `item`, but no more than `most`.
+/* Passes the next elements up to and including one that equals `element`, but no more than `most`.
  * Adds their number to `*passed`, and returns whether it found one. */
-bool list_reader_find(ListReader *reader, const PackItem *item, size_t most, size_t *passed);
+bool list_reader_find(ListReader *reader, Slice element, size_t most, size_t *passed);
 
 /* ---- Writing ---- */
 
@@ -44,6 +44,9 @@ void list_set(Holder *list, size_t index, Slice element);
 
 /* Removes `count` elements at one end. There must be as many. */
 void list_drop(Holder *list, ListEnd end, size_t count);
+
+/* Removes what a reader from list_read_from() has read, without a second walk. */
+void list_drop_read(Holder *list, const ListReader *reader);
 
 /* Removes the `most` elements nearest to one end that equal `element`. Returns how many it did. */
 size_t list_remove(Holder *list, ListEnd end, Slice element, size_t most);

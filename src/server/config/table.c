@@ -69,6 +69,8 @@ const Setting setting_table[] = {
      .summary = "Idle minutes that take 1 off an LFU counter; 0 for no decay."},
     {"active-expire-on-time", YES, FIELD(store.expire_on_time),
      .summary = "Steer active expiry to keys that are due; otherwise sample at random."},
+    {"lazyfree-lazy-user-del", NO, FIELD(lazy_user_del),
+     .summary = "Have DEL free large collections in the background, as UNLINK does."},
     {"databases", INTEGER(16, 1, 65536), FIELD(databases), IMMUTABLE,
      .summary = "Number of databases."},
 
@@ -286,7 +288,6 @@ const Setting setting_table[] = {
     {"lazyfree-lazy-eviction", NO},
     {"lazyfree-lazy-expire", NO},
     {"lazyfree-lazy-server-del", NO},
-    {"lazyfree-lazy-user-del", NO},
     {"lazyfree-lazy-user-flush", NO},
     {"maxmemory-clients", TEXT("0")},
     {"maxmemory-eviction-tenacity", INTEGER(10, 0, 100)},
