@@ -206,6 +206,7 @@ static void write_stats(Info *info) {
     put_count(info, "sync_full", 0);
     put_count(info, "sync_partial_ok", 0);
     put_count(info, "sync_partial_err", 0);
+    put_count(info, "expired_subkeys", keyspace->expired_fields);
     put_count(info, "expired_keys", keyspace->expired_keys);
     put_count(info, "expired_time_cap_reached_count", keyspace->expiry_slices_spent);
     put_count(info, "expire_cycle_cpu_milliseconds", keyspace->expiry_us / 1000);
@@ -265,8 +266,10 @@ static void write_keyspace(Info *info) {
     for (int number = 0; number < store->db_count; number++) {
         const Db *db = &store->dbs[number];
         if (!db_key_count(db)) continue;
-        buffer_printf(&info->text, "db%d:keys=%zu,expires=%zu,avg_ttl=%" PRId64 ",subexpiry=0\r\n",
-                      number, db_key_count(db), db_volatile_count(db), db_average_ttl_ms(db));
+        buffer_printf(&info->text,
+                      "db%d:keys=%zu,expires=%zu,avg_ttl=%" PRId64 ",subexpiry=%zu\r\n", number,
+                      db_key_count(db), db_volatile_count(db), db_average_ttl_ms(db),
+                      db_timed_hash_count(db));
     }
 }
 

@@ -26,7 +26,13 @@ static void db_replacing(void *context, Db *db, Db *successor) {
     blocking_db_replacing(server->blocking, db, successor);
 }
 
+static void field_expiring(void *context, Db *db, Key key, Slice field) {
+    Server *server = context;
+    effects_emit(&server->effects, db->number, (Slice[]){SLICE("HDEL"), key.name, field}, 3);
+}
+
 StoreObserver changes_observer(Server *server) {
     bool notices = notify_wants(server, EVENT_CLASS_NEW) || notify_wants(server, EVENT_CLASS_MISS);
-    return (StoreObserver){server, key_changed, db_replacing, notices ? notify_if_wanted : NULL};
+    return (StoreObserver){server, key_changed, db_replacing, notices ? notify_if_wanted : NULL,
+                           field_expiring};
 }

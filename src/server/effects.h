@@ -1,5 +1,6 @@
 /* The stream of effects: commands that, replayed in order, make the same data. Expiry and eviction
- * appear in it as DEL, and relative lifetimes as deadlines. With no sink it costs one test. */
+ * appear in it as DEL or HDEL, and relative lifetimes as deadlines. With no sink it costs one test.
+ */
 #pragma once
 
 #include "base/slice.h"

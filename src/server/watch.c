@@ -2,6 +2,7 @@
  * is marked while the watcher knows the key as gone, though the key's removal is still to come. */
 #include "server/watch.h"
 
+#include "store/field_expiry.h"
 #include "store/store.h"
 
 static void disturb(const Tie *watch) {
@@ -10,6 +11,7 @@ static void disturb(const Tie *watch) {
 
 void watches_add(Roster *watches, Transaction *transaction, Db *db, Key key) {
     if (roster_find_tie(watches, key, &transaction->watches, db->number)) return;
+    field_expiry_catch_up(db, key); /* fields that expired before now are no change */
     Tie *watch = roster_add(watches, key, &transaction->watches, db->number);
     if (watch) {
         watch->marked = db_holds_expired(db, key);
@@ -27,10 +29,11 @@ bool watches_disturbed(const Transaction *transaction, const Store *store) {
     if (transaction->disturbed) return true;
     RING_FOR_EACH (link, &transaction->watches.ties) {
         const Tie *watch = OWNER_OF(link, Tie, of_party);
-        const Db *db = &store->dbs[watch->scope];
+        Db *db = &store->dbs[watch->scope];
         if (!watch->marked && db_holds_expired(db, watch->name->key)) return true;
+        field_expiry_catch_up(db, watch->name->key); /* which disturbs, if any field is due */
     }
-    return false;
+    return transaction->disturbed;
 }
 
 /* Whether the key is there, live or not. Unlike db_find(), this writes nothing. */

@@ -1,6 +1,7 @@
 #include "store/db.h"
 
 #include "store/expire.h"
+#include "store/field_expiry.h"
 #include "store/robj_private.h"
 #include "store/store.h"
 
@@ -19,6 +20,7 @@ const robj *db_find(Db *db, Key key, Access access) {
         expire_key(db, object);
         object = NULL;
     }
+    if (object && object->type == TYPE_HASH) object = field_expiry_on_lookup(db, key, object);
     if (access & ACCESS_COUNTED) ++*(object ? &store->stats.hits : &store->stats.misses);
     if (!object && access & ACCESS_COUNTED) store_notice(db, key, EVENT(MISS, "keymiss"));
     if (object && access & ACCESS_USED) note_use(store, object);
@@ -52,6 +54,10 @@ size_t db_key_count(const Db *db) {
 
 size_t db_volatile_count(const Db *db) {
     return db->dict.table.timed_count;
+}
+
+size_t db_timed_hash_count(const Db *db) {
+    return db->dict.reminders.count;
 }
 
 int64_t db_average_ttl_ms(const Db *db) {

@@ -36,6 +36,9 @@ bool db_holds_expired(const Db *db, Key key);
 size_t db_key_count(const Db *db);
 size_t db_volatile_count(const Db *db);
 
+/* Hashes in which a field has a deadline. */
+size_t db_timed_hash_count(const Db *db);
+
 /* The mean time that volatile keys have left, or 0. */
 int64_t db_average_ttl_ms(const Db *db);
 

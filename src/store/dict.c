@@ -11,7 +11,8 @@ static int64_t deadline_of(const void *object) {
 static const TableKind robj_kind = {name_of, deadline_of};
 
 Dict dict_make(Heap *heap, const HashSeed *seed) {
-    return (Dict){.table = table_make(heap, &robj_kind, seed)};
+    return (Dict){.table = table_make(heap, &robj_kind, seed),
+                  .reminders = table_make(heap, &robj_kind, seed)};
 }
 
 static int64_t summand(int64_t deadline_ms) {

@@ -6,6 +6,7 @@
 
 typedef struct {
     Table table;
+    Table reminders; /* see reminders.h */
     __int128_t deadline_sum_ms;
 } Dict;
 

@@ -1,6 +1,7 @@
 #include "store/edit.h"
 
 #include "store/reclaim.h"
+#include "store/reminders.h"
 #include "store/robj_private.h"
 #include "store/store.h"
 
@@ -26,6 +27,17 @@ static void update_occupancy(Db *db) {
     }
 }
 
+/* Call when the key's value is about to leave it. */
+static void drop_reminder(const Edit *edit) {
+    if (edit->value->type == TYPE_HASH) reminders_drop(&edit->db->dict, edit->key);
+}
+
+/* Call when the key has a new value, or its collection has changed. */
+static void update_reminder(const Edit *edit) {
+    if (!edit->value || edit->value->type != TYPE_HASH) return;
+    reminders_update(&edit->db->dict, edit->key, robj_collection(edit->value));
+}
+
 /* ---- The three things that can happen to a dict ---- */
 
 static void link_object(Edit *edit, robj *object) {
@@ -45,6 +57,7 @@ static void relink_object(Edit *edit, int64_t old_deadline_ms, robj *object) {
 static robj *unlink_object(Edit *edit) {
     robj *object = writable(edit);
     lookahead_forget(&edit->db->store->lookahead);
+    drop_reminder(edit);
     dict_remove(&edit->db->dict, edit->key.hash, object);
     update_occupancy(edit->db);
     edit->value = NULL;
@@ -56,6 +69,7 @@ static void install(Edit *edit, robj *object) {
     Store *store = edit->db->store;
     robj *old = writable(edit);
     if (old) {
+        drop_reminder(edit);
         robj_set_stamp(object, robj_stamp(old));
         relink_object(edit, robj_deadline(old), object);
         reclaim_object(store, old);
@@ -143,6 +157,7 @@ void edit_discard(Db *db, robj *object, uint64_t hash, Event event) {
 void edit_move(Edit *from, Edit *to, Event from_event, Event to_event) {
     if (to->value) reclaim_object(to->db->store, unlink_object(to));
     link_object(to, robj_set_key(value_heap(from), unlink_object(from), to->key.name));
+    update_reminder(to);
     edit_commit(from, from_event);
     edit_commit(to, to_event);
 }
@@ -152,6 +167,7 @@ bool edit_copy(Edit *to, const robj *source, Event event) {
     if (!copy) return false;
     if (to->value) store_notice(to->db, to->key, EVENT_NEW); /* a copy is new even over a key */
     install(to, copy);
+    update_reminder(to);
     edit_commit(to, event);
     return true;
 }
@@ -193,6 +209,7 @@ CollectionEdit edit_collection(Edit edit, ValueType type) {
 }
 
 void edit_collection_commit(CollectionEdit *collection, Event event) {
+    update_reminder(&collection->edit);
     edit_commit(&collection->edit, event);
     if (!collection->edit.value || collection_count(collection->holder.value)) return;
     edit_delete(&collection->edit, EVENT_DEL);
@@ -218,6 +235,7 @@ void edit_set_collection(Edit *edit, ValueType type, Scratch *scratch, Event eve
         scratch_release(scratch);
     }
     install(edit, object);
+    update_reminder(edit);
     edit_commit(edit, event);
 }
 

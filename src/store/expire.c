@@ -1,6 +1,7 @@
 #include "store/expire.h"
 
 #include "store/edit.h"
+#include "store/field_expiry.h"
 
 enum { ROUND_KEYS = 20, REPEAT_ABOVE_PERCENT = 25 };
 
@@ -48,21 +49,36 @@ static bool random_round(Db *db) {
     return expired * 100 > tested * REPEAT_ABOVE_PERCENT;
 }
 
+/* Fields are found by their reminders, however keys are. */
+static bool field_round(Db *db) {
+    if (field_expiry_has_work(db)) field_expiry_round(db);
+    return field_expiry_has_work(db);
+}
+
+static bool next_rounds(Db *db) {
+    bool more_keys = db->store->settings.expire_on_time ? steered_round(db) : random_round(db);
+    return field_round(db) || more_keys;
+}
+
 bool expire_step(Store *store) {
     RING_FOR_EACH (link, &store->occupied) {
         Db *db = OWNER_OF(link, Db, occupied);
-        if (!may_have_due_keys(db)) continue;
-        steered_round(db);
-        return true;
+        if (may_have_due_keys(db)) {
+            steered_round(db);
+            return true;
+        }
+        if (field_expiry_has_work(db)) {
+            field_expiry_round(db);
+            return true;
+        }
     }
     return false;
 }
 
 bool expire_work(Store *store, Budget budget) {
-    bool (*round)(Db *) = store->settings.expire_on_time ? steered_round : random_round;
     RING_FOR_EACH (link, &store->occupied) {
         Db *db = OWNER_OF(link, Db, occupied);
-        while (round(db)) {
+        while (next_rounds(db)) {
             if (!budget_spent(budget)) continue;
             /* The other databases go first next time. */
             ring_remove(link);

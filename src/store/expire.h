@@ -3,7 +3,7 @@
  * Lookups do it lazily. The cron does it actively, in rounds of 20 keys that have a TTL, repeated
  * while more than a quarter of a round had expired. A steered round takes its keys from where the
  * table's hints say that some are due, so it ends only when none is left; a plain round takes them
- * at random. */
+ * at random. Rounds of field_expiry.h run in between. */
 #pragma once
 
 #include "store/store.h"
@@ -15,7 +15,7 @@ static inline bool expire_is_due(const Store *store, const robj *object) {
 /* Removes and frees one key that is due. */
 void expire_key(Db *db, robj *object);
 
-/* Runs one steered round in some database. False, quickly, if no key can be due. */
+/* Runs one steered round in some database. False, quickly, if no key or field can be due. */
 bool expire_step(Store *store);
 
 /* Runs rounds in every database. Returns whether the budget ended before the work did. */

@@ -1,5 +1,6 @@
 #include "store/reclaim.h"
 
+#include "store/reminders.h"
 #include "store/robj_private.h"
 
 enum { KEYS_PER_STEP = 64 };
@@ -8,8 +9,10 @@ enum { KEYS_PER_STEP = 64 };
 typedef struct {
     Ring link;
     Table table;
+    Table reminders; /* go before the keys */
     Structure *structure;
     size_t cursor;
+    size_t reminder_cursor;
 } Garbage;
 
 static void add_garbage(Store *store, Garbage contents) {
@@ -35,12 +38,13 @@ void reclaim_now(Store *store, Dict *dict) {
     for (size_t count; (count = table_dismantle(&dict->table, &cursor, objects, KEYS_PER_STEP));) {
         for (size_t i = 0; i < count; i++) robj_free(&store->values, objects[i]);
     }
+    for (cursor = 0; !reminders_free_some(&dict->reminders, &cursor);) continue;
     *dict = dict_make(&store->tables, store->seed);
 }
 
 void reclaim_later(Store *store, Dict *dict) {
     if (!dict->table.count) return;
-    add_garbage(store, (Garbage){.table = dict->table});
+    add_garbage(store, (Garbage){.table = dict->table, .reminders = dict->reminders});
     store->garbage_keys += dict->table.count;
     *dict = dict_make(&store->tables, store->seed);
 }
@@ -57,6 +61,7 @@ static bool free_some(Store *store, Garbage *garbage) {
         count_freed(store, gone);
         return gone;
     }
+    if (!reminders_free_some(&garbage->reminders, &garbage->reminder_cursor)) return false;
     void *objects[KEYS_PER_STEP];
     size_t count = table_dismantle(&garbage->table, &garbage->cursor, objects, KEYS_PER_STEP);
     size_t waiting = store->garbage_keys;

@@ -27,12 +27,15 @@ typedef struct {
     /* A read found no key, or a key is being made. Its value is not ready, and key_changed follows.
      */
     void (*key_noticed)(void *context, Db *db, Key key, Event event);
+    /* Before an expired field leaves a hash. One call of key_changed() follows several of these. */
+    void (*field_expiring)(void *context, Db *db, Key key, Slice field);
 } StoreObserver;
 
 typedef struct {
     uint64_t hits;
     uint64_t misses;
     uint64_t expired_keys;
+    uint64_t expired_fields;
     uint64_t evicted_keys;
     uint64_t expiry_slices_spent; /* slices of active expiry that ran out of time */
     uint64_t expiry_us;           /* time in active expiry */

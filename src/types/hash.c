@@ -41,6 +41,10 @@ void hash_random(Collection hash, Random *random, HashField *field) {
     }
 }
 
+const Table *hash_entries(Collection hash) {
+    return &table_of(hash)->fields;
+}
+
 /* ---- Writing ---- */
 
 static void copy_field(void *table, const HashField *field) {

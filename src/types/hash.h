@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/number.h"
-#include "base/random.h"
+#include "base/table.h"
 #include "types/collection.h"
 
 /* The longest name or value. */
@@ -37,6 +37,10 @@ void hash_visit_all(Collection hash, HashVisitor *visit, void *context);
 
 /* Any field of a hash that is not empty. A packed one is walked to find it. */
 void hash_random(Collection hash, Random *random, HashField *field);
+
+/* For a hash that has a structure: its table, and the field that an entry of that table holds. */
+const Table *hash_entries(Collection hash);
+void hash_read_entry(const void *entry, HashField *field);
 
 /* ---- Writing. A deadline is positive, or NO_DEADLINE. ---- */
 

@@ -34,7 +34,7 @@ static size_t entry_size(const char *entry) {
     return (size_t)(pack_skip(entry + entry_deadline_offset(entry)) - entry);
 }
 
-static void entry_read(const void *entry, HashField *field) {
+void hash_read_entry(const void *entry, HashField *field) {
     field->name = entry_name(entry);
     const char *at = field->name.data + field->name.length;
     field->value = pack_read(&at, field->value_digits);
@@ -71,7 +71,7 @@ static Key field_key(const HashTable *hash, Slice name) {
 
 bool hash_table_find(const HashTable *hash, Slice name, HashField *field) {
     const void *entry = table_find(&hash->fields, field_key(hash, name));
-    if (entry) entry_read(entry, field);
+    if (entry) hash_read_entry(entry, field);
     return entry != NULL;
 }
 
@@ -83,7 +83,7 @@ typedef struct {
 static void visit_entry(void *context, void *entry) {
     const Visit *visit = context;
     HashField field;
-    entry_read(entry, &field);
+    hash_read_entry(entry, &field);
     visit->visit(visit->context, &field);
 }
 
@@ -93,7 +93,7 @@ uint64_t hash_table_scan(const HashTable *hash, uint64_t cursor, HashVisitor *vi
 }
 
 void hash_table_random(const HashTable *hash, Random *random, HashField *field) {
-    entry_read(table_random(&hash->fields, random), field);
+    hash_read_entry(table_random(&hash->fields, random), field);
 }
 
 /* ---- Writing ---- */

@@ -47,6 +47,17 @@ static const char *const writes[] = {
     "EXPIRE k? -1",
     "EXPIREAT k? 33000000000 XX",
     "PERSIST k?",
+    "HSET k? f? 1 f? 2",
+    "HDEL k? f?",
+    "HINCRBY k? f? 1",
+    "HINCRBYFLOAT k? f? 0.1",
+    "HSETEX k? EX 100 FIELDS 2 f? 3 f? 4",
+    "HSETEX k? FXX EX 0 FIELDS 1 f? 5",
+    "HEXPIRE k? 50 LT FIELDS 2 f? f?",
+    "HEXPIRE k? 0 XX FIELDS 2 f? f?",
+    "HGETEX k? EX 150 FIELDS 1 f?",
+    "HPERSIST k? FIELDS 1 f?",
+    "HGETDEL k? FIELDS 1 f?",
     "SELECT 0",
     "SELECT 1",
     "SELECT 2",
@@ -83,6 +94,11 @@ static void check_same_data(Client *primary, Client *replica) {
             CHECK_TEXT(rig_run(replica, "GET k%d", key), rig_run(primary, "GET k%d", key));
             CHECK_EQUAL(rig_integer(replica, "PEXPIRETIME k%d", key),
                         rig_integer(primary, "PEXPIRETIME k%d", key));
+            const char *fields = "f0 f1 f2 f3 f4 f5";
+            CHECK_TEXT(rig_run(replica, "HMGET k%d %s", key, fields),
+                       rig_run(primary, "HMGET k%d %s", key, fields));
+            CHECK_TEXT(rig_run(replica, "HPEXPIRETIME k%d FIELDS 6 %s", key, fields),
+                       rig_run(primary, "HPEXPIRETIME k%d FIELDS 6 %s", key, fields));
         }
     }
 }
@@ -148,6 +164,10 @@ static const Announcement announcements[] = {
     {"RENAME k j", "RENAME k j;", "rename_from k;rename_to j;"},
     {"COPY k j", "COPY k j;", "copy_to j;"},
     {"MOVE k 1", "MOVE k 1;", "move_from k;move_to k;"},
+    {"HINCRBYFLOAT h f 0.5", "HSET h f 0.5;", "hincrbyfloat h;"},
+    {"HSETEX h FNX PX 10 FIELDS 1 f v", "HSETEX h PXAT 1800000000010 FIELDS 1 f v;",
+     "hset h;hexpire h;"},
+    {"HSETEX h PX 0 FIELDS 1 f v", "HDEL h f;", "hset h;hdel h;del h;"},
 };
 
 TEST(writes_state_effects_that_do_not_depend_on_time) {

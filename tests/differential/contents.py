@@ -5,10 +5,10 @@ from steps import Step, parse_step
 
 DATABASES = 16
 
-# How to read a key of each type. KEY stands for its name.
+# How to read a key of each type. KEY stands for its name, and FIELDS for a hash's fields.
 READERS = {
     b"string": ["GET KEY"],
-    b"hash": ["@pairs HGETALL KEY"],
+    b"hash": ["@pairs HGETALL KEY", "@within=60000 HPEXPIRETIME KEY FIELDS"],
     b"list": ["LRANGE KEY 0 -1"],
     b"set": ["@unordered SMEMBERS KEY"],
     b"zset": ["ZRANGE KEY 0 -1 WITHSCORES"],
@@ -26,6 +26,9 @@ def compare_contents(larder: Connection, redis: Connection) -> None:
             for line in ANY_TYPE + READERS[redis.require(b"TYPE", key.text).text]:
                 step = parse_step(line)
                 step.words = [key.text if word == b"KEY" else word for word in step.words]
+                if step.words[-1] == b"FIELDS":
+                    names = [name.text for name in redis.require(b"HKEYS", key.text).members]
+                    step.words += [b"%d" % len(names), *names]
                 _compare(larder, redis, number, step)
 
 

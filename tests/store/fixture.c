@@ -41,7 +41,7 @@ Fixture *fixture_create(const char *policy) {
                      .lfu_log_factor = 10,
                      .lfu_decay_minutes = 1,
                      .expire_on_time = true},
-        .observer = {fixture, record_key, record_db},
+        .observer = {.context = fixture, .key_changed = record_key, .db_replacing = record_db},
     });
     fixture->db = &fixture->store->dbs[0];
     return fixture;

@@ -1,0 +1,106 @@
+#include "store/field_expiry.h"
+
+#include "base/buffer.h"
+#include "store/expire.h"
+#include "store/reminders.h"
+#include "types/hash.h"
+
+enum { ROUND_HASHES = 20, STEP_FIELDS = 64, ALL_STEPS = INT32_MAX };
+
+static bool has_due_fields(const Db *db, Collection hash) {
+    return hash_earliest_deadline(hash) < db->store->now_ms;
+}
+
+bool field_expiry_is_pending(const Db *db, const robj *value) {
+    return value && value->type == TYPE_HASH && has_due_fields(db, robj_collection(value));
+}
+
+static void report_field(void *context, const HashField *field) {
+    const Edit *edit = context;
+    Store *store = edit->db->store;
+    const StoreObserver *observer = &store->observer;
+    store->stats.expired_fields++;
+    if (observer->field_expiring) {
+        observer->field_expiring(observer->context, edit->db, edit->key, field->name);
+    }
+}
+
+/* Expiry is not among the store's changes: the command that came upon it has written nothing. */
+static void commit(CollectionEdit *hash) {
+    Store *store = hash->edit.db->store;
+    uint64_t changes = store->changes;
+    edit_collection_commit(hash, EVENT(HASH, "hexpired"));
+    store->changes = changes;
+}
+
+static void take_steps(CollectionEdit *hash, int steps) {
+    Db *db = hash->edit.db;
+    size_t removed = 0;
+    for (; steps > 0 && has_due_fields(db, hash->holder.value); steps--) {
+        removed +=
+            hash_expire(&hash->holder, db->store->now_ms, STEP_FIELDS, report_field, &hash->edit);
+    }
+    if (removed) {
+        commit(hash);
+    } else {
+        reminders_update(&db->dict, hash->edit.key, hash->holder.value); /* it was too early */
+    }
+}
+
+/* Returns the hash as it is afterwards. */
+static robj *take_steps_in(Db *db, Key key, const robj *object, int steps) {
+    CollectionEdit hash = edit_collection((Edit){db, key, object}, TYPE_HASH);
+    take_steps(&hash, steps);
+    return (robj *)hash.edit.value;
+}
+
+void field_expiry_finish(CollectionEdit *hash) {
+    if (has_due_fields(hash->edit.db, hash->holder.value)) take_steps(hash, ALL_STEPS);
+}
+
+void field_expiry_check(CollectionEdit *hash, Slice name) {
+    HashField field;
+    if (!hash_get(hash->holder.value, name, INT64_MIN, &field)) return;
+    if (field.deadline_ms >= hash->edit.db->store->now_ms) return;
+    report_field(&hash->edit, &field);
+    hash_delete(&hash->holder, name);
+    commit(hash);
+}
+
+void field_expiry_catch_up(Db *db, Key key) {
+    if (!field_expiry_has_work(db)) return;
+    const robj *object = dict_find(&db->dict, key);
+    if (!field_expiry_is_pending(db, object) || expire_is_due(db->store, object)) return;
+    take_steps_in(db, key, object, hash_expires_quickly(robj_collection(object)) ? ALL_STEPS : 1);
+}
+
+/* All or nothing, because a command may look a key up twice and still use the first answer. */
+robj *field_expiry_on_lookup(Db *db, Key key, robj *object) {
+    if (!field_expiry_has_work(db)) return object;
+    Collection hash = robj_collection(object);
+    if (!has_due_fields(db, hash) || !hash_expires_quickly(hash)) return object;
+    return take_steps_in(db, key, object, ALL_STEPS);
+}
+
+bool field_expiry_has_work(const Db *db) {
+    return table_earliest_deadline(&db->dict.reminders) < db->store->now_ms;
+}
+
+void field_expiry_round(Db *db) {
+    Store *store = db->store;
+    void *reminders[ROUND_HASHES];
+    size_t count = table_take_due(&db->dict.reminders, store->now_ms, reminders, ROUND_HASHES);
+    Buffer name = {.heap = store->heap}; /* a copy, as the reminder and the hash may both go */
+    for (size_t i = 0; i < count; i++) {
+        name.length = 0;
+        buffer_append(&name, robj_key(reminders[i]));
+        Key key = key_of(store->seed, buffer_slice(&name));
+        robj *object = dict_find(&db->dict, key);
+        if (expire_is_due(store, object)) {
+            expire_key(db, object);
+        } else {
+            take_steps_in(db, key, object, 1);
+        }
+    }
+    buffer_release(&name);
+}
