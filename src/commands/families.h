@@ -24,6 +24,12 @@ extern const CommandFamily hash_family;
 extern const CommandFamily hash_walk_family;
 extern const CommandFamily hash_expire_family;
 extern const CommandFamily hash_combined_family;
+
+extern const CommandFamily bitmap_family;
+extern const CommandFamily bitfield_family;
+extern const CommandFamily hyperloglog_family;
+extern const CommandFamily geo_family;
+extern const CommandFamily geo_search_family;
 extern const CommandFamily key_family;
 extern const CommandFamily scan_family;
 extern const CommandFamily expire_family;

@@ -76,6 +76,12 @@ bool call_integer(Call *call, size_t index, int64_t *value) {
     return false;
 }
 
+bool call_double(Call *call, size_t index, double *value) {
+    if (number_parse_double(call->args[index], value)) return true;
+    reply_error(call->reply, "ERR value is not a valid float");
+    return false;
+}
+
 bool call_db(Call *call, size_t index, Db **db) {
     Store *store = call->server->store;
     int64_t number;

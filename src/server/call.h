@@ -54,6 +54,7 @@ Scratch call_scratch(const Call *call);
 /* ---- Arguments ---- */
 
 bool call_integer(Call *call, size_t index, int64_t *value);
+bool call_double(Call *call, size_t index, double *value);
 
 /* A database's number. */
 bool call_db(Call *call, size_t index, Db **db);

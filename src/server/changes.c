@@ -5,7 +5,9 @@
 #include "server/watch.h"
 
 static void notify_if_wanted(void *context, Db *db, Key key, Event event) {
-    if (notify_wants(context, event.class)) notify_publish(context, db, key.name, event.name);
+    if (notify_wants(context, event.class) && event.name) {
+        notify_publish(context, db, key.name, event.name);
+    }
 }
 
 static void key_changed(void *context, Db *db, Key key, Event event) {

@@ -69,6 +69,7 @@ typedef struct {
 
     int64_t databases;
     bool lazy_user_del;
+    uint64_t hll_sparse_max_bytes;
     StoreSettings store;
 } Settings;
 

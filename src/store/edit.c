@@ -110,6 +110,12 @@ bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event)
     return true;
 }
 
+bool edit_set_raw_string(Edit *edit, Slice string, int64_t deadline_ms, Event event) {
+    if (!edit_set_string(edit, string, deadline_ms, event)) return false;
+    writable(edit)->edited = true;
+    return true;
+}
+
 char *edit_string_bytes(Edit *edit, size_t length) {
     size_t old_length = edit->value ? robj_string(edit->value).length : 0;
     if (length < old_length) length = old_length;

@@ -24,6 +24,9 @@ int64_t edit_deadline(const Edit *edit);
 /* Creates the key, or replaces its value of whatever type. `string` must not point into it. */
 bool edit_set_string(Edit *edit, Slice string, int64_t deadline_ms, Event event);
 
+/* The same for bytes that are not text: OBJECT ENCODING calls them "raw", however they read. */
+bool edit_set_raw_string(Edit *edit, Slice string, int64_t deadline_ms, Event event);
+
 /* Opens a string to be changed in place: creates it if need be, lengthens it with zeros to at least
  * `length`, and returns its bytes, or NULL. Change them, then call edit_commit(). */
 char *edit_string_bytes(Edit *edit, size_t length);

@@ -29,3 +29,6 @@ typedef struct {
 #define EVENT_EXPIRE EVENT(GENERIC, "expire")
 #define EVENT_NEW EVENT(NEW, "new")
 #define EVENT_SET EVENT(STRING, "set")
+
+/* For a change of bytes but not of meaning. Watchers learn of it; no notification is sent. */
+#define EVENT_UNNAMED EVENT(STRING, NULL)

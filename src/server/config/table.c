@@ -92,6 +92,8 @@ const Setting setting_table[] = {
      .aliases = "zset-max-ziplist-entries", .summary = "Most members in a packed sorted set."},
     {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.zset_value_bytes),
      .aliases = "zset-max-ziplist-value", .summary = "Longest member of a packed sorted set."},
+    {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX), FIELD(hll_sparse_max_bytes),
+     .summary = "Size past which a HyperLogLog takes its dense form of 12 KB."},
 
     /* ---- Messaging ---- */
     {"notify-keyspace-events", KIND(event_classes_kind, ""), FIELD(notifications),
@@ -260,7 +262,6 @@ const Setting setting_table[] = {
     {"tls-session-caching", YES},
 
     /* ---- No effect: encodings of collections ---- */
-    {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX)},
     {"list-compress-depth", INTEGER(0, 0, INT32_MAX)},
     {"list-max-ziplist-entries", TEXT(""), START_ONLY},
     {"list-max-ziplist-value", TEXT(""), START_ONLY},
