@@ -197,3 +197,17 @@ TEST(writes_name_the_events_of_keyspace_notifications) {
         rig_destroy(rig);
     }
 }
+
+TEST(the_effects_of_served_waiters_are_plain_pops_after_the_push) {
+    Rig *rig = rig_create();
+    Buffer notes = {.heap = &rig->scratch};
+    rig->server->effects = (Effects){.sink = note_effect, .context = &notes};
+    rig_run(rig_connect(rig), "BRPOP j k 0");
+    rig_run(rig_connect(rig), "BRPOPLPUSH k m 0");
+    rig_run(rig_connect(rig), "BLMPOP 0 1 k LEFT COUNT 9");
+    rig_send(rig->client, SLICE("MULTI\r\nRPUSH k 1 2 3 4\r\nEXEC\r\n"));
+    CHECK_TEXT(buffer_text(&notes),
+               "MULTI;RPUSH k 1 2 3 4;EXEC;RPOP k;LMOVE k m RIGHT LEFT;LPOP k 2;");
+    buffer_release(&notes);
+    rig_destroy(rig);
+}
