@@ -40,7 +40,7 @@ Slice set_random(Collection set, Random *random, char text[NUMBER_INTEGER_TEXT_M
 }
 
 SetWalk set_walk(Collection set) {
-    SetWalk walk = {.set = set, .remaining = collection_count(set)};
+    SetWalk walk = {.set = set, .remaining = collection_count(set), .at = ""};
     if (set.structure) {
         walk.entries.table = set_table_entries(set.structure);
     } else {
