@@ -46,6 +46,18 @@ class RedisCli(ServerCase):
         self.assertRegex(self.cli("--bigkeys"), r"Biggest string found \S*large\S* has 5000 bytes")
         self.assertRegex(self.cli("--memkeys"), r"Biggest string found \S*large\S* has 5\d{3} ")
 
+    def test_bigkeys_and_memkeys_measure_collections(self):
+        members = {f"member:{i}": i for i in range(600)}
+        self.redis.hset("hash", mapping=members)
+        self.redis.rpush("list", *members)
+        self.redis.sadd("set", *members)
+        self.redis.zadd("zset", members)
+        counts, sizes = self.cli("--bigkeys"), self.cli("--memkeys")
+        for key in ["hash", "list", "set", "zset"]:
+            found = rf"Biggest +{key} found \S*{key}\S* has"
+            self.assertRegex(counts, f"{found} 600 ")
+            self.assertRegex(sizes, f"{found} {self.redis.memory_usage(key)} bytes")
+
     def test_hotkeys(self):
         self.redis.config_set("maxmemory-policy", "allkeys-lfu")
         self.redis.mset({"cold": 1, "popular": 1})
@@ -69,10 +81,11 @@ class RedisCli(ServerCase):
 
 class RedisBenchmark(ServerCase):
     def test_every_request_is_served_without_a_warning(self):
-        output = self.run_program("redis-benchmark", "-p", self.port, "--csv", "-n", 1000,
-                                  "-t", "ping,set,get,incr,mset")
+        output = self.run_program("redis-benchmark", "-p", self.port, "--csv", "-n", 1000)
         self.assertEqual(
-            [row[0] for row in csv.reader(output.splitlines())],
-            ["test", "PING_INLINE", "PING_MBULK", "SET", "GET", "INCR", "MSET (10 keys)"],
+            " ".join(row[0].split()[0] for row in csv.reader(output.splitlines())),
+            "test PING_INLINE PING_MBULK SET GET INCR LPUSH RPUSH LPOP RPOP SADD HSET SPOP ZADD "
+            "ZPOPMIN LPUSH LRANGE_100 LRANGE_300 LRANGE_500 LRANGE_600 MSET",
         )
+        self.assertEqual(self.redis.llen("mylist"), 1000)
         self.assertEqual(self.redis.get("counter:__rand_int__"), b"1000")
