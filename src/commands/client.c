@@ -2,7 +2,9 @@
 #include "base/number.h"
 #include "commands/client_label.h"
 #include "commands/client_line.h"
+#include "commands/client_tracking.h"
 #include "commands/families.h"
+#include "server/blocking.h"
 #include "server/server.h"
 
 /* ---- This connection ---- */
@@ -75,7 +77,8 @@ typedef struct {
     const Slice *peer_address;
     const Slice *own_address;
     const Client *spared;
-    bool other_type; /* every client is of type "normal", and another was asked for */
+    bool by_class;
+    ClientClass class;
 } Filter;
 
 static bool address_fits(const Slice *wanted, AddressText address) {
@@ -83,7 +86,8 @@ static bool address_fits(const Slice *wanted, AddressText address) {
 }
 
 static bool filter_matches(const Filter *filter, const Client *client) {
-    if (filter->other_type || client == filter->spared) return false;
+    if (client == filter->spared) return false;
+    if (filter->by_class && filter->class != client_class(client)) return false;
     if (filter->id && (uint64_t)filter->id != client->id) return false;
     if (client_age_seconds(client) < filter->least_age_seconds) return false;
     if (filter->peer_address && !address_fits(filter->peer_address, client_peer_address(client))) {
@@ -93,9 +97,12 @@ static bool filter_matches(const Filter *filter, const Client *client) {
 }
 
 static bool parse_type(Call *call, Slice type, Filter *filter) {
-    filter->other_type = slice_is(type, "master") || slice_is(type, "replica") ||
-                         slice_is(type, "slave") || slice_is(type, "pubsub");
-    if (filter->other_type || slice_is(type, "normal")) return true;
+    bool replication =
+        slice_is(type, "master") || slice_is(type, "replica") || slice_is(type, "slave");
+    filter->by_class = true;
+    filter->class = replication ? CLIENT_CLASS_REPLICA : CLIENT_CLASS_NORMAL;
+    if (slice_is(type, "pubsub")) filter->class = CLIENT_CLASS_PUBSUB;
+    if (filter->class != CLIENT_CLASS_NORMAL || slice_is(type, "normal")) return true;
     reply_error(call->reply, "ERR Unknown client type '%.*s'", SLICE_SHOWN(type, 1024));
     return false;
 }
@@ -231,6 +238,34 @@ static void kill_clients(Call *call) {
     reply_integer(call->reply, close_matching(call, &filter));
 }
 
+/* ---- Unblocking ---- */
+
+static void unblock(Call *call) {
+    if (call->count > 4) {
+        reply_error(
+            call->reply,
+            "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try CLIENT HELP.",
+            SLICE_SHOWN(call->args[1], 128));
+        return;
+    }
+    Slice reason = call->count == 4 ? call->args[3] : SLICE("timeout");
+    bool with_error = slice_is(reason, "error");
+    if (!with_error && !slice_is(reason, "timeout")) {
+        reply_error(call->reply, "ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR");
+        return;
+    }
+    int64_t wanted;
+    if (!call_integer(call, 2, &wanted)) return;
+    bool unblocked = false;
+    RING_FOR_EACH (link, &call->server->clients) {
+        Client *client = OWNER_OF(link, Client, link);
+        if (client->id != (uint64_t)wanted) continue;
+        unblocked =
+            blocking_interrupt(client, with_error ? UNBLOCK_WITH_ERROR : UNBLOCK_AS_TIMEOUT);
+    }
+    reply_integer(call->reply, unblocked);
+}
+
 enum { SESSION = CMD_NOSCRIPT | CMD_LOADING | CMD_STALE };
 
 #define TO_ALL_NODES "request_policy:all_nodes response_policy:all_succeeded"
@@ -257,11 +292,24 @@ static const Command subcommands[] = {
                "[LADDR ip:port] [SKIPME <YES|NO>] [MAXAGE maxage]>",
      .since = "2.4.0",
      .summary = "Close the connection from one address, or all that pass every filter."},
+    {"client|unblock", unblock, .arity = -3, .flags = SESSION | CMD_ADMIN,
+     .syntax = "client-id [TIMEOUT|ERROR]", .since = "5.0.0",
+     .summary = "End another connection's blocking command, as if timed out or with an error."},
     {"client|reply", set_reply_mode, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF|SKIP>",
      .since = "3.2.0", .summary = "Turn this connection's replies on or off, or skip the next."},
     {"client|no-touch", no_touch, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF>",
      .since = "7.2.0",
      .summary = "Keep this connection's commands, except TOUCH, from counting as uses of a key."},
+    {"client|tracking", client_tracking, .arity = -3, .flags = SESSION,
+     .syntax =
+         "<ON|OFF> [REDIRECT client-id] [PREFIX prefix ...] [BCAST] [OPTIN] [OPTOUT] [NOLOOP]",
+     .since = "6.0.0", .summary = "Be told when keys that this connection caches have changed."},
+    {"client|caching", client_caching, .arity = 3, .flags = SESSION, .syntax = "<YES|NO>",
+     .since = "6.0.0", .summary = "Under OPTIN or OPTOUT, say whether the next read is cached."},
+    {"client|getredir", client_getredir, .arity = 2, .flags = SESSION, .since = "6.0.0",
+     .summary = "Give the client that takes this one's invalidations: 0 for itself, -1 for none."},
+    {"client|trackinginfo", client_trackinginfo, .arity = 2, .flags = SESSION, .since = "6.2.0",
+     .summary = "Give this connection's tracking options."},
     {"client|help", call_help, .arity = 2, .flags = CMD_LOADING | CMD_STALE, .since = "5.0.0",
      .summary = "List these subcommands."},
     {0},

@@ -6,6 +6,7 @@
 
 typedef struct {
     Table table;
+    Table reminders; /* see reminders.h */
     __int128_t deadline_sum_ms;
     /* For the books of an exact policy. These go with the keys when databases are swapped. */
     uint64_t salt; /* tells its keys from those of the same name elsewhere */

@@ -1,6 +1,7 @@
 #include "store/reclaim.h"
 
 #include "store/books.h"
+#include "store/reminders.h"
 #include "store/robj_private.h"
 
 enum { KEYS_PER_STEP = 64 };
@@ -12,6 +13,7 @@ typedef struct {
     Tracker *tracker;
     Structure *structure;
     size_t cursor;
+    size_t reminder_cursor;
 } Garbage;
 
 static void add_garbage(Store *store, Garbage contents) {
@@ -55,6 +57,7 @@ void reclaim_now(Store *store, Dict *dict) {
     for (size_t count; (count = take_keys(store, dict, &cursor, objects));) {
         for (size_t i = 0; i < count; i++) robj_free(&store->values, objects[i]);
     }
+    for (cursor = 0; !reminders_free_some(&dict->reminders, &cursor);) continue;
     renew(store, dict);
 }
 
@@ -78,6 +81,7 @@ static bool free_some(Store *store, Garbage *garbage) {
         count_freed(store, gone);
         return gone;
     }
+    if (!reminders_free_some(&garbage->dict.reminders, &garbage->reminder_cursor)) return false;
     void *objects[KEYS_PER_STEP];
     size_t count = take_keys(store, &garbage->dict, &garbage->cursor, objects);
     size_t waiting = store->garbage_keys;

@@ -69,6 +69,8 @@ const Setting setting_table[] = {
      .summary = "Idle minutes that take 1 off an LFU counter; 0 for no decay."},
     {"active-expire-on-time", YES, FIELD(store.expire_on_time),
      .summary = "Steer active expiry to keys that are due; otherwise sample at random."},
+    {"lazyfree-lazy-user-del", NO, FIELD(lazy_user_del),
+     .summary = "Have DEL free large collections in the background, as UNLINK does."},
     {"databases", INTEGER(16, 1, 65536), FIELD(databases), IMMUTABLE,
      .summary = "Number of databases."},
 
@@ -90,6 +92,14 @@ const Setting setting_table[] = {
      .aliases = "zset-max-ziplist-entries", .summary = "Most members in a packed sorted set."},
     {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.zset_value_bytes),
      .aliases = "zset-max-ziplist-value", .summary = "Longest member of a packed sorted set."},
+    {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX), FIELD(hll_sparse_max_bytes),
+     .summary = "Size past which a HyperLogLog takes its dense form of 12 KB."},
+
+    /* ---- Messaging ---- */
+    {"notify-keyspace-events", KIND(event_classes_kind, ""), FIELD(notifications),
+     .summary = "Which events on keys are published, and on which channels."},
+    {"tracking-table-max-keys", INTEGER(1000000, 0, INT64_MAX), FIELD(tracking_table_max_keys),
+     .summary = "Most keys tracked for client-side caches; 0 for no limit."},
 
     /* ---- The process ---- */
     {"hz", KIND(hz_kind, "10"), .max = INT32_MAX, FIELD(hz),
@@ -252,7 +262,6 @@ const Setting setting_table[] = {
     {"tls-session-caching", YES},
 
     /* ---- No effect: encodings of collections ---- */
-    {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX)},
     {"list-compress-depth", INTEGER(0, 0, INT32_MAX)},
     {"list-max-ziplist-entries", TEXT(""), START_ONLY},
     {"list-max-ziplist-value", TEXT(""), START_ONLY},
@@ -280,7 +289,6 @@ const Setting setting_table[] = {
     {"lazyfree-lazy-eviction", NO},
     {"lazyfree-lazy-expire", NO},
     {"lazyfree-lazy-server-del", NO},
-    {"lazyfree-lazy-user-del", NO},
     {"lazyfree-lazy-user-flush", NO},
     {"maxmemory-clients", TEXT("0")},
     {"maxmemory-eviction-tenacity", INTEGER(10, 0, 100)},
@@ -305,8 +313,6 @@ const Setting setting_table[] = {
     {"latency-tracking-info-percentiles", LIST("50 99 99.9")},
     {"log-format", CHOICE("legacy", "legacy, logfmt, json")},
     {"log-timestamp-format", CHOICE("legacy", "legacy, iso8601, milliseconds")},
-    {"notify-keyspace-events", KIND(event_classes_kind, ""),
-     .warning = "Larder sends no keyspace notifications"},
     {"slowlog-log-slower-than", INTEGER(10000, -1, INT64_MAX),
      .aliases = "commandlog-execution-slower-than"},
     {"slowlog-max-len", INTEGER(128, 0, INT64_MAX), .aliases = "commandlog-slow-execution-max-len"},
@@ -328,7 +334,6 @@ const Setting setting_table[] = {
     {"proc-title-template", TEXT("{title} {listen-addr} {server-mode}")},
     {"set-proc-title", YES, IMMUTABLE},
     {"supervised", CHOICE("no", "upstart, systemd, auto, no"), IMMUTABLE},
-    {"tracking-table-max-keys", INTEGER(1000000, 0, INT64_MAX)},
 };
 
 const size_t setting_count = COUNT_OF(setting_table);
