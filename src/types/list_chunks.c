@@ -360,7 +360,8 @@ static bool free_some(Structure *structure, size_t *cursor) {
 static uint64_t compact(Structure *structure, uint64_t cursor, Mover *mover) {
     enum { CHUNKS_PER_STEP = 8 };
     ChunkedList *list = (ChunkedList *)structure;
-    if (cursor == 0 && list->chunks) {
+    if (!list->chunks) return 0;
+    if (cursor == 0) {
         ListChunk *row = mover_offer(mover, row_block(list), row_size(list));
         list->chunks = row + list->spare[LIST_HEAD];
     }
