@@ -170,7 +170,7 @@ void tracking_note_call(Call *call) {
 
 void tracking_key_changed(Server *server, Key key, Event event) {
     Tracking *tracking = &server->tracking;
-    bool by_itself = event.class == EVENT_CLASS_EXPIRED || event.class == EVENT_CLASS_EVICTED;
+    bool by_itself = event_happens_by_itself(event);
     const Client *writer = server->running && !by_itself ? server->running->client : NULL;
     broadcast_gather(&tracking->broadcast, key.name, writer ? writer->id : 0);
     RosterName *name = roster_find(&tracking->keys, key);

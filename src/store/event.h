@@ -2,6 +2,9 @@
  * classes and names are those of keyspace notifications. */
 #pragma once
 
+#include <stdbool.h>
+#include <string.h>
+
 typedef enum {
     EVENT_CLASS_GENERIC,
     EVENT_CLASS_STRING,
@@ -27,8 +30,15 @@ typedef struct {
 
 #define EVENT_DEL EVENT(GENERIC, "del")
 #define EVENT_EXPIRE EVENT(GENERIC, "expire")
+#define EVENT_FIELDS_EXPIRED EVENT(HASH, "hexpired")
 #define EVENT_NEW EVENT(NEW, "new")
 #define EVENT_SET EVENT(STRING, "set")
 
 /* For a change of bytes but not of meaning. Watchers learn of it; no notification is sent. */
 #define EVENT_UNNAMED EVENT(STRING, NULL)
+
+/* Whether it is no client's doing, even if it happens during a command. */
+static inline bool event_happens_by_itself(Event event) {
+    if (event.class == EVENT_CLASS_HASH) return strcmp(event.name, EVENT_FIELDS_EXPIRED.name) == 0;
+    return event.class == EVENT_CLASS_EXPIRED || event.class == EVENT_CLASS_EVICTED;
+}

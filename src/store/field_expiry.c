@@ -29,7 +29,7 @@ static void report_field(void *context, const HashField *field) {
 static void commit(CollectionEdit *hash) {
     Store *store = hash->edit.db->store;
     uint64_t changes = store->changes;
-    edit_collection_commit(hash, EVENT(HASH, "hexpired"));
+    edit_collection_commit(hash, EVENT_FIELDS_EXPIRED);
     store->changes = changes;
 }
 

@@ -131,6 +131,25 @@ TEST(watch_notices_a_field_that_expires_after_it_but_not_before) {
     rig_destroy(rig);
 }
 
+TEST(a_tracker_with_noloop_hears_of_a_field_that_its_own_lookup_expires) {
+    static const char *const modes[] = {"", "BCAST"};
+    for (size_t i = 0; i < COUNT_OF(modes); i++) {
+        Rig *rig = rig_create();
+        rig_run(rig->client, "HSETEX h PX 100 FIELDS 1 a 1");
+        rig_run(rig->client, "HELLO 3");
+        rig_run(rig->client, "CLIENT TRACKING ON NOLOOP %s", modes[i]);
+        rig_run(rig->client, "HGET h a");
+        fake_clock_advance_ms(&rig->clock, 101);
+        Buffer heard = {.heap = &rig->scratch};
+        buffer_printf(&heard, "%s", rig_run(rig->client, "HGET h a"));
+        rig_settle(rig);
+        buffer_append(&heard, rig_receive(rig->client));
+        CHECK_CONTAINS(buffer_text(&heard), "invalidate");
+        buffer_release(&heard);
+        rig_destroy(rig);
+    }
+}
+
 TEST(expired_fields_go_before_live_keys) {
     Rig *rig = rig_create();
     add_timed_fields(rig, "h", MANY);
