@@ -99,7 +99,7 @@ void hash_allow_deadlines(Holder *holder) {
 }
 
 int64_t hash_earliest_deadline(Collection hash) {
-    return hash.structure ? table_earliest_deadline(&table_of(hash)->fields)
+    return hash.structure ? hash_table_earliest_deadline(table_of(hash))
                           : hash_packed_earliest_deadline(hash);
 }
 

@@ -8,6 +8,7 @@
 typedef struct {
     Structure structure;
     Table fields;
+    int64_t earliest_ms; /* exact, while the table is too small to be told of deadlines */
 } HashTable;
 
 HashTable *hash_table_create(const Supplies *supplies);
@@ -20,5 +21,6 @@ bool hash_table_set(HashTable *hash, Slice name, Slice value, int64_t deadline_m
 bool hash_table_delete(HashTable *hash, Slice name);
 
 void hash_table_set_deadline(HashTable *hash, Slice name, int64_t deadline_ms);
+int64_t hash_table_earliest_deadline(const HashTable *hash);
 size_t hash_table_expire(HashTable *hash, int64_t now_ms, size_t limit, HashVisitor *visit,
                          void *context);

@@ -150,6 +150,15 @@ TEST(a_tracker_with_noloop_hears_of_a_field_that_its_own_lookup_expires) {
     }
 }
 
+TEST(a_deadline_adds_little_to_a_small_table) {
+    Rig *rig = rig_create();
+    rig_run(rig->client, "HSET h f %0100d", 1);
+    int64_t before = rig_integer(rig->client, "MEMORY USAGE h");
+    rig_run(rig->client, "HEXPIRE h 100 FIELDS 1 f");
+    CHECK_BETWEEN(rig_integer(rig->client, "MEMORY USAGE h") - before, 0, 32);
+    rig_destroy(rig);
+}
+
 TEST(expired_fields_go_before_live_keys) {
     Rig *rig = rig_create();
     add_timed_fields(rig, "h", MANY);

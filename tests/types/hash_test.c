@@ -1,6 +1,7 @@
 /* A hash in each of its forms, against an array. */
 #include "base/buffer.h"
 #include "support/test.h"
+#include "support/workshop.h"
 #include "types/hash.h"
 
 #include <stdlib.h>
@@ -8,12 +9,7 @@
 enum { NAMES_MAX = 4000, ABSENT = -1, LONG_PADDING = 300 };
 
 typedef struct {
-    Heap heap;
-    HashSeed seed;
-    PackLimits limits;
-    Supplies supplies;
-    Scratch scratch;
-    Random random;
+    Workshop *workshop;
     Buffer name;
     Buffer value;
     int64_t now_ms;
@@ -70,8 +66,8 @@ static void check_all(Model *model, Collection hash) {
 }
 
 static void change_one(Model *model) {
-    Holder *holder = &model->scratch.holder;
-    Random *random = &model->random;
+    Holder *holder = model->workshop->holder;
+    Random *random = &model->workshop->random;
     int number = (int)random_below(random, (uint64_t)model->name_count);
     Slice name = spell(&model->name, number);
     bool held = model->values[number] != ABSENT;
@@ -97,54 +93,36 @@ static void change_one(Model *model) {
     model->deadlines_ms[number] = deadline_ms;
 }
 
-static void *always_move(Mover *mover, void *block, size_t size) {
-    (void)mover;
-    Heap heap = {0};
-    void *moved = memcpy(heap_alloc(&heap, size), block, size);
-    heap_free(&heap, block, size);
-    return moved;
-}
-
-static void compact_and_copy(Model *model, Structure *structure) {
-    Mover mover = {always_move};
-    uint64_t cursor = 0;
-    do {
-        cursor = structure->kind->compact(structure, cursor, &mover);
-    } while (cursor != 0);
-    Structure *copy = structure->kind->copy(structure, &model->supplies);
-    check_all(model, (Collection){.structure = copy});
-    structure_free(copy);
-}
-
 static void play_round(Model *model, int round) {
-    Holder *holder = &model->scratch.holder;
+    Holder *holder = model->workshop->holder;
     for (int i = 0; i < model->name_count / 2; i++) change_one(model);
     model->now_ms += 3;
     while (round % 3 == 0 && hash_earliest_deadline(holder->value) < model->now_ms) {
         CHECK(hash_expire(holder, model->now_ms, 5, forget_field, model) <= 5);
     }
-    if (holder->value.structure) compact_and_copy(model, holder->value.structure);
+    check_all(model, holder->value);
+    workshop_relocate(model->workshop);
     check_all(model, holder->value);
     if (!collection_count(holder->value)) return;
     HashField field;
-    hash_random(holder->value, &model->random, &field);
+    hash_random(holder->value, &model->workshop->random, &field);
     check_field(model, &field);
 }
 
 static void play(int name_count, int64_t packed_max, const char *final_encoding) {
-    Model model = {.random = {7}, .now_ms = 1000, .name_count = name_count};
-    model.limits = (PackLimits){.hash_entries = packed_max, .hash_value_bytes = 1000};
-    model.supplies = (Supplies){&model.heap, &model.seed, &model.limits};
-    model.scratch = scratch_make(&model.supplies);
-    model.name = model.value = (Buffer){.heap = &model.heap};
+    Workshop *workshop = workshop_create(7);
+    workshop->limits.hash_entries = packed_max;
+    workshop->limits.hash_value_bytes = 1000;
+    Heap texts = {0};
+    Model model = {workshop, .now_ms = 1000, .name_count = name_count};
+    model.name = model.value = (Buffer){.heap = &texts};
     for (int i = 0; i < name_count; i++) model.values[i] = ABSENT;
 
     for (int round = 0; round < 80000 / name_count; round++) play_round(&model, round);
-    CHECK_TEXT(collection_encoding(model.scratch.holder.value), final_encoding);
-    scratch_release(&model.scratch);
+    CHECK_TEXT(collection_encoding(workshop->holder->value), final_encoding);
     buffer_release(&model.name);
     buffer_release(&model.value);
-    CHECK_EQUAL(model.heap.used, 0);
+    workshop_destroy(workshop);
 }
 
 TEST(a_packed_hash_agrees_with_a_model) {
@@ -154,5 +132,6 @@ TEST(a_packed_hash_agrees_with_a_model) {
 
 TEST(a_hash_that_becomes_a_table_agrees_with_a_model) {
     play(4, 0, "hashtable");
+    play(80, 0, "hashtable");
     play(NAMES_MAX, 512, "hashtable");
 }
