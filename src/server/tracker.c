@@ -20,11 +20,11 @@ static void report_broken_redirect(Tracker *tracker) {
 }
 
 Reply *tracker_begin_invalidation(Tracker *tracker) {
-    Client *target = tracker->redirect_id ? tracker->redirect : tracker->client;
-    if (!target) {
+    if (tracker->redirect_id && !tracker->redirect) {
         report_broken_redirect(tracker);
         return NULL;
     }
+    Client *target = tracker->redirect ? tracker->redirect : tracker->client;
     /* RESP2 has no pushes, so there an invalidation passes for a message to a subscriber. */
     bool as_message = target->reply.protocol == RESP2;
     if (as_message && !(tracker->redirect && target->subscriptions.count)) return NULL;

@@ -1,5 +1,6 @@
 // Usage: node ioredis.js PORT PROTOCOL
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const { test } = require('node:test');
 const Redis = require('ioredis');
 
@@ -53,6 +54,26 @@ test('the scan stream finds every key', async (context) => {
   const seen = [];
   for await (const keys of client.scanStream({ match: 'scan:*' })) seen.push(...keys);
   assert.deepEqual(new Set(seen), new Set(wanted));
+});
+
+test('a subscriber hears a channel', async (context) => {
+  const [listener, client] = [connect(context), connect(context)];
+  await listener.subscribe('news');
+  const heard = once(listener, 'message');
+  assert.equal(await client.publish('news', 'hello'), 1);
+  assert.deepEqual(await heard, ['news', 'hello']);
+  assert.equal(await listener.unsubscribe(), 0);
+  assert.equal(await listener.ping(), 'PONG');
+});
+
+test('invalidations are redirected to a subscriber', { skip: protocol !== 2 }, async (context) => {
+  const [listener, client] = [connect(context), connect(context)];
+  await client.client('TRACKING', 'ON', 'REDIRECT', await listener.client('ID'));
+  await listener.subscribe('__redis__:invalidate');
+  const heard = once(listener, 'message');
+  await client.get('cached');
+  await client.set('cached', 'new');
+  assert.deepEqual(await heard, ['__redis__:invalidate', 'cached']);
 });
 
 test('a password is sent in the handshake', async (context) => {

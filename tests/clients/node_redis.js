@@ -1,5 +1,6 @@
 // Usage: node node_redis.js PORT PROTOCOL
 const assert = require('node:assert/strict');
+const { EventEmitter, once } = require('node:events');
 const { test } = require('node:test');
 const { createClient, RESP_TYPES, WatchError } = require('redis');
 
@@ -58,6 +59,28 @@ test('replies about the server are understood', async (context) => {
   assert.deepEqual({ ...(await client.configGet('hz')) }, { hz: '10' });
   assert.match(await client.info('server'), /^redis_version:\d/m);
   assert.equal((await client.commandInfo(['get']))[0].arity, 2);
+});
+
+test('a subscriber hears a pattern', async (context) => {
+  const [listener, client] = [await connect(context), await connect(context)];
+  const inbox = new EventEmitter();
+  await listener.pSubscribe('n*', (...words) => inbox.emit('message', ...words));
+  const heard = once(inbox, 'message');
+  assert.equal(await client.publish('news', 'hello'), 1);
+  assert.deepEqual(await heard, ['hello', 'news']);
+  await listener.pUnsubscribe();
+  assert.equal(await client.publish('news', 'unheard'), 0);
+});
+
+test('the client-side cache is invalidated', { skip: protocol !== 3 }, async (context) => {
+  const client = await connect(context, { clientSideCache: { maxEntries: 10 } });
+  const writer = await connect(context);
+  await writer.set('cached', 'old');
+  assert.deepEqual([await client.get('cached'), await client.get('cached')], ['old', 'old']);
+  assert.equal(client.clientSideCache.stats().hitCount, 1);
+  await writer.set('cached', 'new');
+  await client.ping(); // the invalidation comes before this reply
+  assert.equal(await client.get('cached'), 'new');
 });
 
 test('a password is sent in the handshake', async (context) => {

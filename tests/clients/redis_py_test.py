@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import redis
 
-from server_case import ServerCase
+from server_case import PATIENCE_SECONDS, ServerCase
 
 
 class RedisPy(ServerCase):
@@ -63,6 +63,29 @@ class RedisPy(ServerCase):
             if step % 100 == 0:
                 self.redis.mset({f"new:{step}:{i}": 1 for i in range(500)})
         self.assertEqual(seen, set(wanted))
+
+    def test_a_subscriber_hears_messages_and_expiry(self):
+        self.redis.config_set("notify-keyspace-events", "Ex")
+        listener = self.enterContext(self.redis.pubsub())
+        listener.subscribe("news", "__keyevent@0__:expired")
+        self.assertEqual([self.hear(listener), self.hear(listener)], [1, 2])
+        self.assertEqual(self.redis.publish("news", "hello"), 1)
+        self.redis.set("brief", "v", px=1)
+        self.assertEqual([self.hear(listener), self.hear(listener)], [b"hello", b"brief"])
+
+    def test_invalidations_are_redirected_to_a_subscriber(self):
+        other = self.connect(max_connections=1)
+        target = other.client_id()
+        listener = self.enterContext(other.pubsub())
+        listener.subscribe("__redis__:invalidate")
+        self.assertEqual(self.hear(listener), 1)
+        self.redis.client_tracking_on(clientid=target)
+        self.redis.get("cached")
+        self.connect().set("cached", "new")
+        self.assertEqual(self.hear(listener), [b"cached"])
+
+    def hear(self, listener):
+        return listener.get_message(timeout=PATIENCE_SECONDS)["data"]
 
     def test_password_database_and_name_are_set_on_connecting(self):
         self.redis.config_set("requirepass", "secret")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from replies import BRACKETS, Reply
 from words import quote_if_needed, read_word, split_words
 
-MARKERS = {"unordered", "pairs", "shape", "type", "send", "blocks", "read", "close"}
+MARKERS = {"unordered", "pairs", "shape", "type", "send", "blocks", "read", "close", "any-events"}
 NUMERIC_MARKERS = {"within", "sleep"}
 
 

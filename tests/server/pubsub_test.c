@@ -91,7 +91,7 @@ TEST(subscriptions_tracking_and_their_messages_evict_nothing) {
     rig_run(broadcast, "HELLO 3");
     for (int i = 0; i < 2000; i++) rig_run(rig->client, "SET %d old", i);
     rig_run(rig->client, "CONFIG SET notify-keyspace-events KEA maxmemory-policy allkeys-lru");
-    rig_run(rig->client, "CONFIG SET maxmemory %zu", rig->heap.used + 16384);
+    rig_run(rig->client, "CONFIG SET maxmemory %zu", rig->heap.used + 1024);
 
     rig_run(reader, "CLIENT TRACKING ON");
     rig_run(broadcast, "CLIENT TRACKING ON BCAST");

@@ -17,7 +17,7 @@ TEMPLATES = [
     f"SET <key> <value> (nx|xx|get|keepttl|persist|{LIFETIME})...",
     "SET <key> <value> (EX|PX|EXAT) <bad-lifetime> [GET]",
     # Redis holds the dead key until it is looked up, which DBSIZE would show.
-    "!SET <key> <value> [NX|XX] [GET] (EXAT|PXAT) 1 ; EXISTS <=key>",
+    "!@any-events SET <key> <value> [NX|XX] [GET] (EXAT|PXAT) 1 ; @any-events EXISTS <=key>",
     "SETNX <key> <value>",
     "SETEX <key> (<seconds>|<bad-lifetime>) <value>",
     "PSETEX <key> (<milliseconds>|<bad-lifetime>) <value>",
