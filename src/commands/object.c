@@ -10,7 +10,7 @@
 
 /* NULL, having replied with null, if there is no such key. */
 static const robj *inspect_or_reply_null(Call *call) {
-    const robj *value = call_inspect(call, 2);
+    const robj *value = db_find(call->db, call_key(call, 2), ACCESS_COUNTED | ACCESS_UNNOTICED);
     if (!value) reply_null(call->reply);
     return value;
 }

@@ -22,7 +22,9 @@ const robj *db_find(Db *db, Key key, Access access) {
     }
     if (object && object->type == TYPE_HASH) object = field_expiry_on_lookup(db, key, object);
     if (access & ACCESS_COUNTED) ++*(object ? &store->stats.hits : &store->stats.misses);
-    if (!object && access & ACCESS_COUNTED) store_notice(db, key, EVENT(MISS, "keymiss"));
+    if (!object && access & ACCESS_COUNTED && !(access & ACCESS_UNNOTICED)) {
+        store_notice(db, key, EVENT(MISS, "keymiss"));
+    }
     if (object && access & ACCESS_USED) note_use(store, object);
     return object;
 }

@@ -19,8 +19,9 @@ typedef struct {
 /* What a lookup leaves behind. */
 typedef enum {
     ACCESS_QUIET = 0,
-    ACCESS_COUNTED = 1 << 0, /* a keyspace hit or miss */
-    ACCESS_USED = 1 << 1,    /* a use of the key, as eviction sees it */
+    ACCESS_COUNTED = 1 << 0,   /* a keyspace hit or miss */
+    ACCESS_USED = 1 << 1,      /* a use of the key, as eviction sees it */
+    ACCESS_UNNOTICED = 1 << 2, /* a miss is counted, but is no event */
     ACCESS_READ = ACCESS_COUNTED | ACCESS_USED,
 } Access;
 
