@@ -1,9 +1,21 @@
 """Collects a server's keyspace notifications."""
 
+from itertools import groupby
+
 from connection import Connection, Failure
 from replies import Reply
 from servers import Server, Session
 from steps import parse_step
+
+
+def without_misses(events: list[str]) -> list[str]:
+    return [event for event in events if ":keymiss " not in event]
+
+
+def _sort_misses(events: list[str]) -> list[str]:
+    """SORT looks keys up in a collection's own order, which for a table is arbitrary."""
+    runs = groupby(events, lambda event: ":keymiss " in event)
+    return [event for missed, run in runs for event in (sorted(run) if missed else run)]
 
 
 class EventListener:
@@ -24,7 +36,7 @@ class EventListener:
             reply = self._connection.read()
         if reply.members[:1] != (Reply("$", b"pong"),):
             raise Failure(f"a subscriber was sent {reply}")
-        return events
+        return _sort_misses(events)
 
     def close(self) -> None:
         self._connection.close()

@@ -10,7 +10,7 @@ from random import Random
 
 from connection import Failure
 from contents import compare_contents
-from events import EventListener
+from events import EventListener, without_misses
 from servers import Server, Session
 from templates import Family
 
@@ -56,6 +56,8 @@ class RandomRun:
                 if "send" in step.markers:
                     continue  # It may not have run yet.
                 our_events, their_events = (listener.take() for listener in listeners)
+                if theirs and theirs.kind == "-":  # Larder may give up after fewer lookups.
+                    our_events, their_events = map(without_misses, (our_events, their_events))
                 if our_events != their_events and "any-events" not in step.markers:
                     raise _difference(protocol, history, our_events, their_events)
 

@@ -19,7 +19,9 @@ TEMPLATES = [
     "BITPOS <key> (0|1) [<place> [<place> [BYTE|BIT]]]",
     "BITOP (AND|OR|XOR) <key> <key>...",
     "BITOP NOT <key> <key> [<key>]",
-    f"BITFIELD <key> ({READ}|SET <type> <field> <number>|INCRBY <type> <field> <number>)...",
-    "BITFIELD <key> OVERFLOW (SAT|FAIL) (SET|INCRBY) <type> <field> <number> GET <=type> <=field>",
+    "@any-events BITFIELD <key> "
+    f"({READ}|SET <type> <field> <number>|INCRBY <type> <field> <number>)...",
+    "@any-events BITFIELD <key> OVERFLOW (SAT|FAIL) "
+    "(SET|INCRBY) <type> <field> <number> GET <=type> <=field>",
     f"BITFIELD_RO <key> [({READ})...] [SET u8 0 1]",
 ]
