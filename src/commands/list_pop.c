@@ -11,16 +11,6 @@ static bool parse_end(Call *call, size_t index, ListEnd *end) {
     return false;
 }
 
-static bool parse_count(Call *call, size_t index, int64_t least, const char *error, size_t *count) {
-    int64_t number;
-    if (!number_parse_integer(call->args[index], &number) || number < least) {
-        reply_error(call->reply, "ERR %s", error);
-        return false;
-    }
-    *count = (size_t)number;
-    return true;
-}
-
 static Event pop_event(ListEnd end) {
     return EVENT(LIST, end == LIST_HEAD ? "lpop" : "rpop");
 }
@@ -55,7 +45,7 @@ static void pop(Call *call, ListEnd end) {
     bool counted = call->count == 3;
     size_t most = 1;
     CollectionEdit list;
-    if (counted && !parse_count(call, 2, 0, "value is out of range, must be positive", &most))
+    if (counted && !call_count(call, 2, 0, "value is out of range, must be positive", &most))
         return;
     if (!call_edit_collection(call, 1, TYPE_LIST, &list)) return;
     if (!list.edit.value) {
@@ -129,13 +119,13 @@ static void brpop(Call *call) {
 /* Reads `numkeys key ... LEFT|RIGHT [COUNT count]` from `index` on. */
 static bool parse_multi_pop(Call *call, size_t index, MultiPop *pop) {
     *pop = (MultiPop){.first_key = index + 1, .most = 1};
-    if (!parse_count(call, index, 1, "numkeys should be greater than 0", &pop->key_count))
+    if (!call_count(call, index, 1, "numkeys should be greater than 0", &pop->key_count))
         return false;
     size_t next = pop->first_key + pop->key_count;
     if (next < call->count && !parse_end(call, next, &pop->end)) return false;
     next++;
     if (next + 1 < call->count && slice_is(call->args[next], "count")) {
-        if (!parse_count(call, next + 1, 1, "count should be greater than 0", &pop->most))
+        if (!call_count(call, next + 1, 1, "count should be greater than 0", &pop->most))
             return false;
         next += 2;
     }

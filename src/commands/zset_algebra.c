@@ -48,16 +48,6 @@ static bool parse_aggregate(Call *call, size_t index, Combination *combination) 
     return false;
 }
 
-static bool parse_limit(Call *call, size_t index, Combination *combination) {
-    int64_t limit;
-    if (!number_parse_integer(call->args[index], &limit) || limit < 0) {
-        reply_error(call->reply, "ERR LIMIT can't be negative");
-        return false;
-    }
-    combination->limit = (size_t)limit;
-    return true;
-}
-
 static bool parse_options(Call *call, size_t first, Algebra *algebra) {
     Combination *combination = &algebra->combination;
     bool weighs = combination->kind != COMBINE_DIFFERENCE && algebra->use != RESULT_COUNTED;
@@ -70,7 +60,9 @@ static bool parse_options(Call *call, size_t first, Algebra *algebra) {
         } else if (weighs && following && slice_is(option, "aggregate")) {
             if (!parse_aggregate(call, ++i, combination)) return false;
         } else if (algebra->use == RESULT_COUNTED && following && slice_is(option, "limit")) {
-            if (!parse_limit(call, ++i, combination)) return false;
+            if (!call_count(call, ++i, 0, "LIMIT can't be negative", &combination->limit)) {
+                return false;
+            }
         } else if (algebra->use == RESULT_LISTED && slice_is(option, "withscores")) {
             algebra->with_scores = true;
         } else {

@@ -19,19 +19,18 @@ static void remove_popped(CollectionEdit *zset, RankRange ranks, ZsetOrder order
 /* ---- From one key ---- */
 
 static void pop(Call *call, ZsetOrder order) {
-    int64_t wanted = 1;
+    size_t wanted = 1;
     bool has_count = call->count == 3;
     if (call->count > 3) {
         call_fail_syntax(call);
         return;
     }
-    if (has_count && (!number_parse_integer(call->args[2], &wanted) || wanted < 0)) {
-        reply_error(call->reply, "ERR value is out of range, must be positive");
+    if (has_count && !call_count(call, 2, 0, "value is out of range, must be positive", &wanted)) {
         return;
     }
     CollectionEdit zset;
     if (!call_edit_collection(call, 1, TYPE_ZSET, &zset)) return;
-    RankRange ranks = ranks_to_pop(&zset, order, (size_t)wanted);
+    RankRange ranks = ranks_to_pop(&zset, order, wanted);
     zset_reply_ranks(call->reply, zset.holder.value, ranks, order,
                      has_count ? zset_layout(call->reply, true) : ITEMS_FLAT);
     remove_popped(&zset, ranks, order);
@@ -96,25 +95,19 @@ static void bzpopmax(Call *call) {
     pop_or_wait(call, &(Pop){1, call->count - 2, ZSET_DESCENDING, .wanted = 1}, call->count - 1);
 }
 
-static bool parse_positive(Call *call, size_t index, const char *what, size_t *value) {
-    int64_t number;
-    if (!number_parse_integer(call->args[index], &number) || number < 1) {
-        reply_error(call->reply, "ERR %s should be greater than 0", what);
-        return false;
-    }
-    *value = (size_t)number;
-    return true;
-}
-
 /* Reads `numkeys key ... <MIN|MAX> [COUNT count]` from `index` on. */
 static bool parse_multi_pop(Call *call, size_t index, Pop *pop) {
     *pop = (Pop){.first_key = index + 1, .wanted = 1, .nested = true};
-    if (!parse_positive(call, index, "numkeys", &pop->key_count)) return false;
+    if (!call_count(call, index, 1, "numkeys should be greater than 0", &pop->key_count)) {
+        return false;
+    }
     size_t at = pop->first_key + pop->key_count;
     if (at < call->count && (slice_is(call->args[at], "min") || slice_is(call->args[at], "max"))) {
         pop->order = slice_is(call->args[at++], "min") ? ZSET_ASCENDING : ZSET_DESCENDING;
         if (at + 1 < call->count && slice_is(call->args[at], "count")) {
-            if (!parse_positive(call, at + 1, "count", &pop->wanted)) return false;
+            if (!call_count(call, at + 1, 1, "count should be greater than 0", &pop->wanted)) {
+                return false;
+            }
             at += 2;
         }
         if (at == call->count) return true;

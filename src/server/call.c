@@ -82,6 +82,16 @@ bool call_double(Call *call, size_t index, double *value) {
     return false;
 }
 
+bool call_count(Call *call, size_t index, int64_t least, const char *error, size_t *count) {
+    int64_t number;
+    if (!number_parse_integer(call->args[index], &number) || number < least) {
+        reply_error(call->reply, "ERR %s", error);
+        return false;
+    }
+    *count = (size_t)number;
+    return true;
+}
+
 bool call_db(Call *call, size_t index, Db **db) {
     Store *store = call->server->store;
     int64_t number;

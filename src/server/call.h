@@ -56,6 +56,9 @@ Scratch call_scratch(const Call *call);
 bool call_integer(Call *call, size_t index, int64_t *value);
 bool call_double(Call *call, size_t index, double *value);
 
+/* An integer of at least `least`, which is not negative. Anything else gets ERR and `error`. */
+bool call_count(Call *call, size_t index, int64_t least, const char *error, size_t *count);
+
 /* A database's number. */
 bool call_db(Call *call, size_t index, Db **db);
 

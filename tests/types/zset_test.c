@@ -1,5 +1,5 @@
-#include "base/random.h"
 #include "support/test.h"
+#include "support/workshop.h"
 #include "types/zset.h"
 
 #include <math.h>
@@ -9,32 +9,21 @@ enum { MEMBERS_MAX = 4000, NAME_MAX_BYTES = 320 };
 
 /* A sorted set beside a sorted array that should hold the same. */
 typedef struct {
-    Heap heap;
-    HashSeed seed;
-    PackLimits limits;
-    Supplies supplies;
-    Scratch scratch;
-    Random random;
+    Workshop *shop;
     char names[MEMBERS_MAX][NAME_MAX_BYTES];
     ZsetItem items[MEMBERS_MAX];
     size_t count;
 } Model;
 
 static void model_start(Model *model, int64_t packed_max, uint64_t seed) {
-    model->limits = (PackLimits){.zset_entries = packed_max, .zset_value_bytes = NAME_MAX_BYTES};
-    model->supplies = (Supplies){&model->heap, &model->seed, &model->limits};
-    model->scratch = scratch_make(&model->supplies);
-    model->random = (Random){seed};
+    model->shop = workshop_create(seed);
+    model->shop->limits =
+        (PackLimits){.zset_entries = packed_max, .zset_value_bytes = NAME_MAX_BYTES};
     model->count = 0;
     for (int i = 0; i < MEMBERS_MAX; i++) {
         int width = i % 50 == 1 ? 250 + i % 11 : 1; /* around the longest one-byte length */
         snprintf(model->names[i], NAME_MAX_BYTES, i % 2 ? "m%0*d" : "%*d", width, i);
     }
-}
-
-static void model_finish(Model *model) {
-    scratch_release(&model->scratch);
-    CHECK_EQUAL(model->heap.used, 0);
 }
 
 static size_t model_rank(const Model *model, Slice member) {
@@ -74,9 +63,9 @@ static double any_score(Random *random) {
 }
 
 static RankRange any_ranks(Model *model, size_t count_max) {
-    size_t first = random_below(&model->random, model->count + 1);
+    size_t first = random_below(&model->shop->random, model->count + 1);
     if (count_max > model->count - first) count_max = model->count - first;
-    return (RankRange){first, random_below(&model->random, count_max + 1)};
+    return (RankRange){first, random_below(&model->shop->random, count_max + 1)};
 }
 
 static void check_walk(const Model *model, Collection zset, RankRange ranks, ZsetOrder order) {
@@ -100,7 +89,7 @@ static void check_cuts(const Model *model, ZsetItem at, bool by_name) {
         before += by_name ? precedes(item, at) : item.score < at.score;
         equal += by_name ? slice_equal(item.member, at.member) : item.score == at.score;
     }
-    Collection zset = model->scratch.holder.value;
+    Collection zset = model->shop->holder->value;
     for (ZsetSide side = BEFORE_EQUALS; side <= AFTER_EQUALS; side++) {
         size_t cut = by_name ? zset_cut_at_name(zset, at.member, side)
                              : zset_cut_at_score(zset, at.score, side);
@@ -108,18 +97,9 @@ static void check_cuts(const Model *model, ZsetItem at, bool by_name) {
     }
 }
 
-static void *always_move(Mover *mover, void *block, size_t size) {
-    (void)mover;
-    Heap heap = {0};
-    void *copy = memcpy(heap_alloc(&heap, size), block, size);
-    memset(block, 0xdd, size);
-    heap_free(&heap, block, size);
-    return copy;
-}
-
 /* Adds, changes or removes one member. */
 static void change_member(Model *model, ZsetItem item, bool removes) {
-    Holder *holder = &model->scratch.holder;
+    Holder *holder = model->shop->holder;
     size_t expected_rank = model_rank(model, item.member);
     bool present = expected_rank < model->count;
     size_t rank = model->count;
@@ -137,8 +117,8 @@ static void change_member(Model *model, ZsetItem item, bool removes) {
 
 /* Grows the set and then shrinks it, while a compaction moves its blocks. */
 static void exercise(Model *model, size_t members, bool equal_scores) {
-    Holder *holder = &model->scratch.holder;
-    Random *random = &model->random;
+    Holder *holder = model->shop->holder;
+    Random *random = &model->shop->random;
     uint64_t cursor = 0;
     for (size_t step = 0; step < 4 * members; step++) {
         bool shrinking = step > 2 * members;
@@ -153,10 +133,10 @@ static void exercise(Model *model, size_t members, bool equal_scores) {
         zset_remove_ranks(holder, ranks);
         model_remove(model, ranks);
         Structure *large = holder->value.structure;
-        if (large) cursor = large->kind->compact(large, cursor, &(Mover){always_move});
+        if (large) cursor = large->kind->compact(large, cursor, &model->shop->mover);
     }
     check_walk(model, holder->value, zset_all(holder->value), ZSET_ASCENDING);
-    model_finish(model);
+    workshop_destroy(model->shop);
 }
 
 TEST(a_sorted_set_agrees_with_a_sorted_array) {
@@ -172,7 +152,7 @@ TEST(a_sorted_set_agrees_with_a_sorted_array) {
 static void fill_in_order(Model *model, int direction) {
     for (int i = 0; i < MEMBERS_MAX; i++) {
         ZsetItem item = {slice_of(model->names[i]), i * direction};
-        zset_put(&model->scratch.holder, item.member, item.score);
+        zset_put(model->shop->holder, item.member, item.score);
         model_insert(model, item);
     }
 }
@@ -181,22 +161,16 @@ TEST(a_large_sorted_set_survives_compaction_and_copying_and_is_freed_in_slices) 
     static Model model;
     model_start(&model, 128, 1);
     fill_in_order(&model, 1);
-    Structure *large = model.scratch.holder.value.structure;
-    size_t used = model.heap.used;
-    uint64_t cursor = 0;
-    do {
-        cursor = large->kind->compact(large, cursor, &(Mover){always_move});
-    } while (cursor);
-    CHECK_EQUAL(structure_bytes(large), used);
+    workshop_relocate(model.shop);
+    CHECK(model.shop->moves > MEMBERS_MAX);
+    Collection zset = model.shop->holder->value;
+    check_walk(&model, zset, zset_all(zset), ZSET_DESCENDING);
 
-    Collection copy = {.structure = large->kind->copy(large, &model.supplies)};
-    for (size_t i = 0; i < MEMBERS_MAX; i++) change_member(&model, model.items[i], false);
-    scratch_release(&model.scratch);
-    check_walk(&model, copy, zset_all(copy), ZSET_DESCENDING);
+    Structure *copy = zset.structure->kind->copy(zset.structure, &model.shop->supplies);
     size_t steps = 1;
-    for (size_t freeing = 0; !structure_free_some(copy.structure, &freeing);) steps++;
+    for (size_t cursor = 0; !structure_free_some(copy, &cursor);) steps++;
     CHECK(steps >= MEMBERS_MAX / STRUCTURE_STEP);
-    model_finish(&model);
+    workshop_destroy(model.shop);
 }
 
 TEST(a_sorted_set_stays_dense_under_ordered_inserts_and_drains_from_either_end) {
@@ -206,8 +180,8 @@ TEST(a_sorted_set_stays_dense_under_ordered_inserts_and_drains_from_either_end) 
         fill_in_order(&model, direction);
         /* An entry takes 21 on average, the table about 12, and full nodes 18: half-full ones 36.
          */
-        CHECK_BETWEEN(model.heap.used / MEMBERS_MAX, 40, 58);
-        Holder *holder = &model.scratch.holder;
+        CHECK_BETWEEN(model.shop->heap.used / MEMBERS_MAX, 40, 58);
+        Holder *holder = model.shop->holder;
         while (model.count) {
             RankRange end = {direction > 0 ? 0 : model.count - 1, 1};
             check_walk(&model, holder->value, end, ZSET_ASCENDING);
@@ -215,6 +189,6 @@ TEST(a_sorted_set_stays_dense_under_ordered_inserts_and_drains_from_either_end) 
             model_remove(&model, end);
         }
         CHECK_EQUAL(holder->value.structure->heap.used, 0);
-        model_finish(&model);
+        workshop_destroy(model.shop);
     }
 }
