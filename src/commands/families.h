@@ -20,7 +20,6 @@ extern const CommandFamily hash_family;
 extern const CommandFamily hash_walk_family;
 extern const CommandFamily hash_expire_family;
 extern const CommandFamily hash_combined_family;
-
 extern const CommandFamily bitmap_family;
 extern const CommandFamily bitfield_family;
 extern const CommandFamily hyperloglog_family;
