@@ -16,15 +16,10 @@ extern const CommandFamily zset_family;
 extern const CommandFamily zset_range_family;
 extern const CommandFamily zset_pop_family;
 extern const CommandFamily zset_algebra_family;
-extern const CommandFamily zset_family;
-extern const CommandFamily zset_range_family;
-extern const CommandFamily zset_pop_family;
-extern const CommandFamily zset_algebra_family;
 extern const CommandFamily hash_family;
 extern const CommandFamily hash_walk_family;
 extern const CommandFamily hash_expire_family;
 extern const CommandFamily hash_combined_family;
-
 extern const CommandFamily bitmap_family;
 extern const CommandFamily bitfield_family;
 extern const CommandFamily hyperloglog_family;
