@@ -14,6 +14,19 @@ extern const Algorithm auto_algorithm;
 extern const Algorithm fifo_algorithm;
 extern const Algorithm exact_lru_algorithm;
 extern const Algorithm mru_algorithm;
+extern const Algorithm second_chance_algorithm;
+extern const Algorithm clock_algorithm;
+extern const Algorithm sieve_algorithm;
+extern const Algorithm exact_lfu_algorithm;
+extern const Algorithm lru_2_algorithm;
+extern const Algorithm two_queues_algorithm;
+extern const Algorithm arc_algorithm;
+extern const Algorithm lirs_algorithm;
+extern const Algorithm fbr_algorithm;
+extern const Algorithm lrfu_algorithm;
+extern const Algorithm alrfu_algorithm;
+extern const Algorithm s3_fifo_algorithm;
+extern const Algorithm w_tinylfu_algorithm;
 
 /* For the algorithms that keep the LRU clock in their stamps. */
 Stamp lru_created(StampContext *context, uint64_t hash);

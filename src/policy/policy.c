@@ -21,6 +21,19 @@ static const Policy policies[] = {
     IN_BOTH_SCOPES("fifo", fifo_algorithm),
     IN_BOTH_SCOPES("exact-lru", exact_lru_algorithm),
     IN_BOTH_SCOPES("mru", mru_algorithm),
+    IN_BOTH_SCOPES("second-chance", second_chance_algorithm),
+    IN_BOTH_SCOPES("clock", clock_algorithm),
+    IN_BOTH_SCOPES("sieve", sieve_algorithm),
+    IN_BOTH_SCOPES("exact-lfu", exact_lfu_algorithm),
+    IN_BOTH_SCOPES("lru-2", lru_2_algorithm),
+    IN_BOTH_SCOPES("2q", two_queues_algorithm),
+    IN_BOTH_SCOPES("arc", arc_algorithm),
+    IN_BOTH_SCOPES("lirs", lirs_algorithm),
+    IN_BOTH_SCOPES("fbr", fbr_algorithm),
+    IN_BOTH_SCOPES("lrfu", lrfu_algorithm),
+    IN_BOTH_SCOPES("alrfu", alrfu_algorithm),
+    IN_BOTH_SCOPES("s3-fifo", s3_fifo_algorithm),
+    IN_BOTH_SCOPES("w-tinylfu", w_tinylfu_algorithm),
 };
 
 const Policy *policy_at(size_t index) {

@@ -9,7 +9,7 @@
 /* An algorithm gives its own names to the queues that it uses. Those from FIRST_QUEUE on hold
  * resident keys, and the last two hold ghosts. */
 typedef uint8_t QueueId;
-enum { NO_QUEUE, FIRST_QUEUE, GHOSTS = FIRST_QUEUE + 10, OTHER_GHOSTS, QUEUE_COUNT };
+enum { NO_QUEUE, FIRST_QUEUE, GHOSTS = FIRST_QUEUE + 11, OTHER_GHOSTS, QUEUE_COUNT };
 
 #define RECORD_SIZE_MAX (((uint64_t)1 << 48) - 1)
 

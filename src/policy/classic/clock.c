@@ -1,0 +1,46 @@
+/* CLOCK (Corbató, 1968): second chance as a ring, in which a hand moves and the keys stay put. A
+ * hit sets the key's bit. The hand clears bits until it finds a key without one, which goes. A new
+ * key is placed just behind the hand with its bit clear, so the choices are second chance's. */
+#include "policy/algorithms.h"
+#include "policy/classic/discipline.h"
+
+enum { DIAL = FIRST_QUEUE };
+
+typedef struct {
+    Record *hand; /* NULL stands for the start of the queue, where the ring is joined */
+} ClockFace;
+
+static void admit(Roster *roster, Record *record) {
+    const ClockFace *face = roster->state;
+    queue_insert(roster, DIAL, record, face->hand);
+}
+
+static void used(Roster *roster, Record *record) {
+    (void)roster;
+    record->uses = 1;
+}
+
+static Record *victim(Roster *roster) {
+    ClockFace *face = roster->state;
+    for (size_t patience = roster_patience(roster);; patience--) {
+        Record *record = face->hand ? face->hand : queue_oldest(roster, DIAL);
+        if (!record->uses || !patience) return record;
+        record->uses = 0;
+        face->hand = queue_after(roster, record);
+    }
+}
+
+static void dropped(Roster *roster, Record *record) {
+    ClockFace *face = roster->state;
+    if (face->hand == record) face->hand = queue_after(roster, record);
+}
+
+static const Discipline discipline = {
+    .state_size = sizeof(ClockFace),
+    .admit = admit,
+    .used = used,
+    .victim = victim,
+    .dropped = dropped,
+};
+
+const Algorithm clock_algorithm = {.created = lru_created, .discipline = &discipline};

@@ -1,0 +1,17 @@
+/* Records in order of a number, as a binary heap. All zeros is an empty one. A record cannot be in
+ * a ranking and in a queue at once. */
+#pragma once
+
+#include "policy/classic/paged_array.h"
+#include "policy/classic/roster.h"
+
+typedef struct {
+    PagedArray records;
+} Ranking;
+
+void ranking_add(Ranking *ranking, Heap *heap, Record *record, double rank);
+void ranking_remove(Ranking *ranking, Heap *heap, Record *record);
+void ranking_change(Ranking *ranking, Record *record, double rank);
+
+/* NULL if it is empty. */
+Record *ranking_lowest(const Ranking *ranking);

@@ -1,0 +1,46 @@
+/* SIEVE (Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024). Keys stay in order of arrival, and a
+ * hit sets the key's bit. A hand moves from the oldest toward the newest and starts over, clearing
+ * bits until it finds a key without one, which goes. Unlike CLOCK, it puts new keys ahead of the
+ * hand, so those that are never used again go soon. It has no parameters. */
+#include "policy/algorithms.h"
+#include "policy/classic/discipline.h"
+
+enum { ARRIVALS = FIRST_QUEUE };
+
+typedef struct {
+    Record *hand; /* NULL stands for the oldest */
+} Sieve;
+
+static void admit(Roster *roster, Record *record) {
+    queue_push(roster, ARRIVALS, record);
+}
+
+static void used(Roster *roster, Record *record) {
+    (void)roster;
+    record->uses = 1;
+}
+
+static Record *victim(Roster *roster) {
+    Sieve *sieve = roster->state;
+    for (size_t patience = roster_patience(roster);; patience--) {
+        Record *record = sieve->hand ? sieve->hand : queue_oldest(roster, ARRIVALS);
+        if (!record->uses || !patience) return record;
+        record->uses = 0;
+        sieve->hand = queue_after(roster, record);
+    }
+}
+
+static void dropped(Roster *roster, Record *record) {
+    Sieve *sieve = roster->state;
+    if (sieve->hand == record) sieve->hand = queue_after(roster, record);
+}
+
+static const Discipline discipline = {
+    .state_size = sizeof(Sieve),
+    .admit = admit,
+    .used = used,
+    .victim = victim,
+    .dropped = dropped,
+};
+
+const Algorithm sieve_algorithm = {.created = lru_created, .discipline = &discipline};
