@@ -1,5 +1,6 @@
 #include "server/config/file.h"
 
+#include "base/text.h"
 #include "server/config/text.h"
 
 #include <errno.h>
@@ -84,7 +85,7 @@ static bool obey_line(Loader *loader, Slice line) {
 
 static bool load_lines(Loader *loader, const char *path, Slice text) {
     for (size_t number = 1; text.length; number++) {
-        Slice content = config_text_content(config_text_next_line(&text));
+        Slice content = config_text_content(text_next_line(&text));
         if (!content.length || obey_line(loader, content)) continue;
         if (loader->located) return false;
         loader->located = true;

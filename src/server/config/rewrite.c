@@ -1,6 +1,7 @@
 #include "server/config/rewrite.h"
 
 #include "base/file.h"
+#include "base/text.h"
 #include "base/words.h"
 #include "server/config/file.h"
 #include "server/config/kinds.h"
@@ -76,7 +77,7 @@ static void survey(Rewrite *rewrite, Slice text) {
     rewrite->has_heading =
         memmem(text.data, text.length, ADDITIONS_HEADING, strlen(ADDITIONS_HEADING)) != NULL;
     for (size_t number = 1; text.length; number++) {
-        LineSubject subject = subject_of(config_text_next_line(&text), rewrite->out.heap);
+        LineSubject subject = subject_of(text_next_line(&text), rewrite->out.heap);
         if (subject.is_include) rewrite->last_include = number;
         if (subject.setting) rewrite->mentions[subject.setting - setting_table].last_line = number;
     }
@@ -128,7 +129,7 @@ static bool stays_in_place(const Rewrite *rewrite, const Mention *mention) {
 
 static void write_old_lines(Rewrite *rewrite, Slice text) {
     for (size_t number = 1; text.length; number++) {
-        Slice line = config_text_next_line(&text);
+        Slice line = text_next_line(&text);
         const Setting *setting = subject_of(line, rewrite->out.heap).setting;
         const Mention *mention = setting ? &rewrite->mentions[setting - setting_table] : NULL;
         bool guides_includes =

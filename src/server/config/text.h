@@ -10,9 +10,6 @@ enum { CONFIG_TEXT_MAX_MB = 16 };
  * UTF-32 into UTF-8. Any other bytes are kept as they are. */
 bool config_text_read(int descriptor, Buffer *text, Problem *problem);
 
-/* Takes the next line, with its ending: LF, CRLF or CR. Empty at the end. */
-Slice config_text_next_line(Slice *text);
-
 /* What a line says, without the blanks around it. Empty for a comment. */
 Slice config_text_content(Slice line);
 
