@@ -1,11 +1,11 @@
 # Builds and tests Larder. `make help` lists the targets.
 
 define HELP
-make                        build build/larder-server
+make                        build build/larder-server and build/larder-sim
 make run [ARGS=...]         build it and start it with redis.conf and any further flags
 make test                   run the four suites below
 make test-unit [ONLY=text]  in-process tests, or those with the text in their file or name
-make test-wire [ONLY=text]  hiredis and raw sockets against the real binary
+make test-wire [ONLY=text]  the real binaries: the server through hiredis and raw sockets, and larder-sim
 make test-differential      replies compared with those recorded from Redis
 make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark
 make test-peers PEERS=dir   replies compared with those of the live servers in a folder
@@ -38,12 +38,14 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
             -Wformat=2 -Wvla -Wundef -Wpointer-arith -Wwrite-strings
 LIBRARIES := -levent_core -lm
 SERVER := $(OUT)/larder-server
+SIMULATOR := $(OUT)/larder-sim
 
 ifeq ($(VARIANT),release)
 TUNING := -O2 -g -flto=auto
 TEST_TUNING := -O1 -fno-lto
 LIBRARIES += -ljemalloc
 SERVER := build/larder-server
+SIMULATOR := build/larder-sim
 else ifeq ($(VARIANT),quick)
 TUNING := -O1 -g
 LIBRARIES += -ljemalloc
@@ -81,7 +83,7 @@ ARCHIVES := $(OUT)/libsupport.a $(OUT)/liblarder.a
 # ---- Building
 
 .PHONY: all run clean help FORCE
-all: $(SERVER)
+all: $(SERVER) $(SIMULATOR)
 
 run: $(SERVER)
 	$(SERVER) redis.conf $(ARGS)
@@ -95,6 +97,10 @@ help:
 $(SERVER): $(OUT)/src/programs/larder_server.o $(OUT)/liblarder.a
 	@echo "link $@"
 	@$(LINK) -o $@ $^ $(LIBRARIES)
+
+$(SIMULATOR): $(OUT)/src/programs/larder_sim.o $(OUT)/liblarder.a
+	@echo "link $@"
+	@$(LINK) -o $@ $^ -lz -llzma $(LIBRARIES)
 
 $(OUT)/unit-tests: $(UNIT_OBJECTS) $(ARCHIVES)
 $(OUT)/wire-tests: $(WIRE_OBJECTS) $(ARCHIVES)
@@ -149,20 +155,21 @@ build/npm/clients/installed build/npm/linters/installed: | packages-clients
 
 .PHONY: test test-unit test-wire test-differential test-clients test-peers
 export LARDER_SERVER := $(abspath $(SERVER))
+export LARDER_SIM := $(abspath $(SIMULATOR))
 export PYTHONDONTWRITEBYTECODE := 1
 export UBSAN_OPTIONS ?= print_stacktrace=1
 
 DIFFERENTIAL := $(PYTHON) tests/differential/run.py --server $(SERVER)
 CLIENTS := NODE_PATH=build/npm/clients/node_modules $(PYTHON) tests/clients/run.py --server $(SERVER)
 
-test: $(SERVER) $(OUT)/unit-tests $(OUT)/wire-tests build/npm/clients/installed
+test: $(SERVER) $(SIMULATOR) $(OUT)/unit-tests $(OUT)/wire-tests build/npm/clients/installed
 	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests \
 	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS)'
 
 test-unit: $(OUT)/unit-tests
 	@$< $(ONLY)
 
-test-wire: $(OUT)/wire-tests $(SERVER)
+test-wire: $(OUT)/wire-tests $(SERVER) $(SIMULATOR)
 	@$< $(ONLY)
 
 test-differential: $(SERVER) packages-test

@@ -56,6 +56,10 @@ static _Noreturn void become_server(const WordList *command, int output) {
 Spawned spawn_program(const char *const *arguments) {
     const char *binary = getenv("LARDER_SERVER");
     if (!binary) FAIL("LARDER_SERVER must hold the absolute path of the server");
+    return spawn_binary(binary, arguments);
+}
+
+Spawned spawn_binary(const char *binary, const char *const *arguments) {
     WordList command = {.words = {binary}, .count = 1};
     add_words(&command, arguments);
 

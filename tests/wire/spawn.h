@@ -35,6 +35,9 @@ Port spawn_reserve_port(void);
 /* Runs the binary with exactly these arguments and returns at once. The result has no port. */
 Spawned spawn_program(const char *const *arguments);
 
+/* The same for another program, given by its absolute path. */
+Spawned spawn_binary(const char *binary, const char *const *arguments);
+
 /* Waits until 127.0.0.1 accepts connections on `port`, and notes the port in `server`. The process
  * may exit with status 0 meanwhile, as the parent of a daemon does. */
 void spawn_await_port(Spawned *server, int port);
