@@ -24,8 +24,7 @@ static void start(Roster *roster) {
     ring_init(&lfu->tiers);
 }
 
-/* The tier for a count, which is either at `position` in the list or must be made just before it.
- */
+/* The tier for a count, which is either at `position` in the list or is made just before it. */
 static Tier *tier_for(Roster *roster, Ring *position, uint64_t uses) {
     Lfu *lfu = roster->state;
     if (position != &lfu->tiers && OWNER_OF(position, Tier, link)->uses == uses) {

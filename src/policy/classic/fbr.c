@@ -4,8 +4,7 @@
  * section goes, the least recent among equals; counts above 8 are all equal in this.
  *
  * When the average count passes 4, every count is halved, rounding up. That is done for a few keys
- * at each request, and an old key whose count falls is taken for the most recent with that count.
- */
+ * at each request, and an old key whose count falls becomes the most recent with that count. */
 #include "policy/algorithms.h"
 #include "policy/classic/discipline.h"
 
@@ -21,8 +20,8 @@ typedef struct {
     uint64_t halving_cursor; /* 0 unless the counts are being halved */
 } Fbr;
 
-static QueueId old_queue(const Record *record) {
-    return record->uses > COUNT_MAX ? OLD_LAST : (QueueId)(OLD + record->uses - 1);
+static QueueId old_queue(unsigned count) {
+    return count > COUNT_MAX ? OLD_LAST : (QueueId)(OLD + count - 1);
 }
 
 static void set_uses(Roster *roster, Record *record, unsigned uses) {
@@ -34,8 +33,8 @@ static void set_uses(Roster *roster, Record *record, unsigned uses) {
 static void halve(void *roster, void *entry) {
     Record *record = entry;
     set_uses(roster, record, (record->uses + 1U) / 2);
-    if (record->queue >= OLD && record->queue != old_queue(record)) {
-        queue_push(roster, old_queue(record), record);
+    if (record->queue >= OLD && record->queue != old_queue(record->uses)) {
+        queue_push(roster, old_queue(record->uses), record);
     }
 }
 
@@ -51,7 +50,7 @@ static void make_newest(Roster *roster, Record *record) {
     size_t middle_room = roster_share(roster, MIDDLE_PERCENT);
     for (size_t step = 0; step < TIDY_STEPS && queue_size(roster, MIDDLE) > middle_room; step++) {
         Record *oldest = queue_oldest(roster, MIDDLE);
-        queue_push(roster, old_queue(oldest), oldest);
+        queue_push(roster, old_queue(oldest->uses), oldest);
     }
     age_some(roster);
 }
@@ -68,7 +67,8 @@ static void used(Roster *roster, Record *record) {
 }
 
 static Record *victim(Roster *roster) {
-    for (QueueId queue = OLD; queue <= OLD_LAST; queue++) {
+    for (unsigned count = 1; count <= COUNT_MAX + 1; count++) {
+        QueueId queue = old_queue(count);
         if (queue_count(roster, queue)) return queue_oldest(roster, queue);
     }
     return queue_oldest_or(roster, MIDDLE, NEW);

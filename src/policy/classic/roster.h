@@ -132,8 +132,7 @@ static inline void queue_leave(Roster *roster, Record *record) {
     record->queue = NO_QUEUE;
 }
 
-/* Moves a record, from wherever it is, to just before another one; or to the end if that is NULL.
- */
+/* Moves a record, from wherever it is, to just before another, or to the end if that is NULL. */
 static inline void queue_insert(Roster *roster, QueueId id, Record *record, Record *before) {
     queue_leave(roster, record);
     Queue *queue = &roster->queues[id];

@@ -22,8 +22,7 @@ typedef struct {
     unsigned shift;
 } Counter;
 
-/* Linear hashing: a block that is added takes half the keys of one other, and no other key moves.
- */
+/* Linear hashing: a new block takes half the keys of one other, and no other key moves. */
 static Block *block_of(const Sketch *sketch, KeyId id) {
     size_t length = sketch->blocks.length;
     size_t mask = SIZE_MAX >> __builtin_clzl(length);

@@ -123,8 +123,7 @@ TEST(a_large_key_evicts_several_and_goes_itself_only_when_it_is_alone) {
     cache_close(&cache);
 }
 
-/* Half of the requests are for 90 popular keys, which move on at each phase; the rest never repeat.
- */
+/* Half the requests are for 90 popular keys, which change at each phase; the rest never repeat. */
 static size_t misses_among_strangers(const char *algorithm, uint64_t phases) {
     enum { PAIRS = 30000, POPULAR = 90 };
     Cache cache;
