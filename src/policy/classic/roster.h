@@ -9,7 +9,7 @@
 /* An algorithm gives its own names to the queues that it uses. Those from FIRST_QUEUE on hold
  * resident keys, and the last two hold ghosts. */
 typedef uint8_t QueueId;
-enum { NO_QUEUE, FIRST_QUEUE, GHOSTS = FIRST_QUEUE + 10, OTHER_GHOSTS, QUEUE_COUNT };
+enum { NO_QUEUE, FIRST_QUEUE, GHOSTS = FIRST_QUEUE + 11, OTHER_GHOSTS, QUEUE_COUNT };
 
 #define RECORD_SIZE_MAX (((uint64_t)1 << 48) - 1)
 
@@ -132,8 +132,7 @@ static inline void queue_leave(Roster *roster, Record *record) {
     record->queue = NO_QUEUE;
 }
 
-/* Moves a record, from wherever it is, to just before another one; or to the end if that is NULL.
- */
+/* Moves a record, from wherever it is, to just before another, or to the end if that is NULL. */
 static inline void queue_insert(Roster *roster, QueueId id, Record *record, Record *before) {
     queue_leave(roster, record);
     Queue *queue = &roster->queues[id];
