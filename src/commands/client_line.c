@@ -34,7 +34,7 @@ static void append_identity(Buffer *text, const Client *client) {
 static void append_flags(Buffer *text, const Client *client) {
     buffer_append(text, SLICE(" flags="));
     size_t start = text->length;
-    const Tracker *tracker = client->tracker;
+    const TrackingSession *tracker = client->tracker;
     if (client->subscriptions.count) buffer_append_byte(text, 'P');
     if (client->transaction.open) buffer_append_byte(text, 'x');
     if (client->state == CLIENT_WAITING) buffer_append_byte(text, 'b');

@@ -70,7 +70,7 @@ static bool parse_options(Call *call, Options *options) {
     " before disabling tracking for this client, and then re-enabling it with a different mode."
 
 static bool check_mode(Call *call, const Options *options) {
-    const Tracker *tracker = call->client->tracker;
+    const TrackingSession *tracker = call->client->tracker;
     if (options->prefix_count && !options->broadcast) {
         return fail(call, "PREFIX option requires BCAST mode to be enabled");
     }
@@ -99,7 +99,7 @@ static bool check_apart(Call *call, Slice prefix, const char *which, Slice other
     return false;
 }
 
-static bool check_apart_from_existing(Call *call, const Tracker *tracker, Slice prefix) {
+static bool check_apart_from_existing(Call *call, const TrackingSession *tracker, Slice prefix) {
     RING_FOR_EACH (link, &tracker->prefixes.ties) {
         Slice existing = OWNER_OF(link, Tie, of_party)->name->key.name;
         if (!check_apart(call, prefix, "an existing", existing)) return false;
@@ -108,7 +108,7 @@ static bool check_apart_from_existing(Call *call, const Tracker *tracker, Slice 
 }
 
 static bool check_prefixes(Call *call, const Options *options) {
-    const Tracker *tracker = call->client->tracker;
+    const TrackingSession *tracker = call->client->tracker;
     if (tracker && tracker->prefixes.count + options->prefix_count > PREFIXES_MAX) {
         return fail_prefix_count(call);
     }
@@ -130,10 +130,10 @@ static TrackingMode mode_of(const Options *options) {
 
 static void turn_on(Call *call, Options *options) {
     if (!check_mode(call, options) || !check_prefixes(call, options)) return;
-    Tracker *tracker = tracking_start(call->client);
+    TrackingSession *tracker = tracking_start(call->client);
     tracker->mode = mode_of(options);
     tracker->no_loop = options->no_loop;
-    tracker_redirect(tracker, options->redirect);
+    tracking_redirect(tracker, options->redirect);
 
     if (options->broadcast && !options->prefix_count) {
         options->prefixes[options->prefix_count++] = SLICE("");
@@ -166,7 +166,7 @@ void client_tracking(Call *call) {
 /* ---- The others ---- */
 
 void client_caching(Call *call) {
-    Tracker *tracker = call->client->tracker;
+    TrackingSession *tracker = call->client->tracker;
     bool yes = slice_is(call->args[2], "yes");
     if (!tracker) {
         fail(call, "CLIENT CACHING can be called only when the client is in tracking mode with "
@@ -184,11 +184,11 @@ void client_caching(Call *call) {
 }
 
 void client_getredir(Call *call) {
-    const Tracker *tracker = call->client->tracker;
+    const TrackingSession *tracker = call->client->tracker;
     reply_integer(call->reply, tracker ? (int64_t)tracker->redirect_id : -1);
 }
 
-static void reply_flags(Reply *reply, const Tracker *tracker) {
+static void reply_flags(Reply *reply, const TrackingSession *tracker) {
     const char *flags[5] = {tracker ? "on" : "off"};
     size_t count = 1;
     if (tracker) {
@@ -209,7 +209,7 @@ static int compare_slices(const void *a, const void *b) {
     return slice_compare(*(const Slice *)a, *(const Slice *)b);
 }
 
-static void reply_prefixes(Reply *reply, const Tracker *tracker) {
+static void reply_prefixes(Reply *reply, const TrackingSession *tracker) {
     Slice prefixes[PREFIXES_MAX + 1]; /* BCAST alone adds the empty one, unchecked */
     size_t count = 0;
     if (tracker) {

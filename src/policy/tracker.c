@@ -6,143 +6,143 @@ enum { DESTROY_BATCH = 16, DESTROY_BATCHES = 16 };
 
 struct Tracker {
     const Discipline *discipline;
-    Roster roster;
+    Ledger ledger;
 };
 
 Tracker *tracker_create(Heap *heap, const Discipline *discipline) {
     Tracker *tracker = heap_alloc(heap, sizeof *tracker);
-    Roster *roster = &tracker->roster;
+    Ledger *ledger = &tracker->ledger;
     tracker->discipline = discipline;
-    roster_init(roster, heap, discipline->record_size ? discipline->record_size : sizeof(Record));
-    if (discipline->state_size) roster->state = heap_alloc_zeroed(heap, discipline->state_size);
-    if (discipline->start) discipline->start(roster);
+    ledger_init(ledger, heap, discipline->record_size ? discipline->record_size : sizeof(Record));
+    if (discipline->state_size) ledger->state = heap_alloc_zeroed(heap, discipline->state_size);
+    if (discipline->start) discipline->start(ledger);
     return tracker;
 }
 
 /* The next request has come, so the room for the last one has been made. */
 static void admit_newcomer(Tracker *tracker) {
-    Roster *roster = &tracker->roster;
-    if (!roster->newcomer) return;
-    tracker->discipline->admit(roster, roster->newcomer);
-    roster->newcomer = NULL;
-    roster->returned_from = NO_QUEUE;
+    Ledger *ledger = &tracker->ledger;
+    if (!ledger->newcomer) return;
+    tracker->discipline->admit(ledger, ledger->newcomer);
+    ledger->newcomer = NULL;
+    ledger->returned_from = NO_QUEUE;
 }
 
-static Record *find_resident(const Roster *roster, KeyId id) {
-    Record *record = table_find_hash(&roster->records, id);
+static Record *find_resident(const Ledger *ledger, KeyId id) {
+    Record *record = table_find_hash(&ledger->records, id);
     return record && !record_is_ghost(record) ? record : NULL;
 }
 
-static void set_size(Roster *roster, Record *record, size_t size) {
+static void set_size(Ledger *ledger, Record *record, size_t size) {
     if (size > RECORD_SIZE_MAX) size = RECORD_SIZE_MAX;
     size_t old_size = record->size;
-    roster->size += size - old_size;
-    if (record->queue != NO_QUEUE) roster->queues[record->queue].size += size - old_size;
+    ledger->size += size - old_size;
+    if (record->queue != NO_QUEUE) ledger->queues[record->queue].size += size - old_size;
     record->size = size & RECORD_SIZE_MAX;
 }
 
 /* Ends a key's residence. Its record stays only if it has been made a ghost. */
 static void retire(Tracker *tracker, Record *record) {
-    Roster *roster = &tracker->roster;
-    roster->count--;
-    roster->size -= record->size;
+    Ledger *ledger = &tracker->ledger;
+    ledger->count--;
+    ledger->size -= record->size;
     if (record_is_ghost(record)) return;
-    if (tracker->discipline->dropped) tracker->discipline->dropped(roster, record);
-    roster_forget(roster, record);
+    if (tracker->discipline->dropped) tracker->discipline->dropped(ledger, record);
+    ledger_forget(ledger, record);
 }
 
 /* Called whenever a key goes, so there are never more than a few to forget. */
-static void limit_ghosts(Roster *roster) {
-    while (roster->records.count - roster->count > roster->count * GHOSTS_PER_KEY_MAX) {
-        bool first_is_longer = queue_count(roster, GHOSTS) > queue_count(roster, OTHER_GHOSTS);
-        roster_forget(roster, queue_oldest(roster, first_is_longer ? GHOSTS : OTHER_GHOSTS));
+static void limit_ghosts(Ledger *ledger) {
+    while (ledger->records.count - ledger->count > ledger->count * GHOSTS_PER_KEY_MAX) {
+        bool first_is_longer = queue_count(ledger, GHOSTS) > queue_count(ledger, OTHER_GHOSTS);
+        ledger_forget(ledger, queue_oldest(ledger, first_is_longer ? GHOSTS : OTHER_GHOSTS));
     }
 }
 
 bool tracker_destroy_some(Tracker *tracker) {
-    Roster *roster = &tracker->roster;
+    Ledger *ledger = &tracker->ledger;
     admit_newcomer(tracker);
-    for (size_t batch = 0; batch < DESTROY_BATCHES && roster->records.count; batch++) {
+    for (size_t batch = 0; batch < DESTROY_BATCHES && ledger->records.count; batch++) {
         void *records[DESTROY_BATCH];
-        uint64_t anywhere = random_mix(roster->records.count);
-        size_t count = table_sample(&roster->records, anywhere, records, DESTROY_BATCH);
+        uint64_t anywhere = random_mix(ledger->records.count);
+        size_t count = table_sample(&ledger->records, anywhere, records, DESTROY_BATCH);
         for (size_t i = 0; i < count; i++) {
             if (record_is_ghost(records[i])) {
-                roster_forget(roster, records[i]);
+                ledger_forget(ledger, records[i]);
             } else {
                 retire(tracker, records[i]);
             }
         }
     }
-    if (roster->records.count) return false;
-    heap_free(roster->heap, roster->state, tracker->discipline->state_size);
-    heap_free(roster->heap, tracker, sizeof *tracker);
+    if (ledger->records.count) return false;
+    heap_free(ledger->heap, ledger->state, tracker->discipline->state_size);
+    heap_free(ledger->heap, tracker, sizeof *tracker);
     return true;
 }
 
 void tracker_set_capacity(Tracker *tracker, size_t capacity) {
-    tracker->roster.capacity = capacity;
+    tracker->ledger.capacity = capacity;
 }
 
 void tracker_add(Tracker *tracker, KeyId id, size_t size) {
-    Roster *roster = &tracker->roster;
-    Record *record = table_find_hash(&roster->records, id);
+    Ledger *ledger = &tracker->ledger;
+    Record *record = table_find_hash(&ledger->records, id);
     if (record && !record_is_ghost(record)) {
-        set_size(roster, record, size);
+        set_size(ledger, record, size);
         return;
     }
-    if (roster->newcomer) {
+    if (ledger->newcomer) {
         admit_newcomer(tracker);
-        if (record) record = table_find_hash(&roster->records, id); /* the ghost may have gone */
+        if (record) record = table_find_hash(&ledger->records, id); /* the ghost may have gone */
     }
-    if (!record) record = roster_enter(roster, id);
+    if (!record) record = ledger_enter(ledger, id);
 
-    roster->count++;
-    roster->newcomer = record;
-    roster->returned_from = record->queue;
-    if (tracker->discipline->missed) tracker->discipline->missed(roster, record);
-    queue_leave(roster, record);
+    ledger->count++;
+    ledger->newcomer = record;
+    ledger->returned_from = record->queue;
+    if (tracker->discipline->missed) tracker->discipline->missed(ledger, record);
+    queue_leave(ledger, record);
     record->size = 0;
-    set_size(roster, record, size);
+    set_size(ledger, record, size);
 }
 
 bool tracker_use(Tracker *tracker, KeyId id) {
-    Record *record = find_resident(&tracker->roster, id);
+    Record *record = find_resident(&tracker->ledger, id);
     if (!record) return false;
     admit_newcomer(tracker);
-    if (tracker->discipline->used) tracker->discipline->used(&tracker->roster, record);
+    if (tracker->discipline->used) tracker->discipline->used(&tracker->ledger, record);
     return true;
 }
 
 void tracker_remove(Tracker *tracker, KeyId id) {
-    Roster *roster = &tracker->roster;
-    Record *record = find_resident(roster, id);
+    Ledger *ledger = &tracker->ledger;
+    Record *record = find_resident(ledger, id);
     if (!record) return;
-    if (record == roster->newcomer) admit_newcomer(tracker);
+    if (record == ledger->newcomer) admit_newcomer(tracker);
     retire(tracker, record);
-    limit_ghosts(roster);
+    limit_ghosts(ledger);
 }
 
 bool tracker_evict(Tracker *tracker, KeyId *id) {
-    Roster *roster = &tracker->roster;
-    if (roster->count == 0) return false;
-    if (roster->count == 1) admit_newcomer(tracker);
-    roster->has_evicted = true;
-    Record *victim = tracker->discipline->victim(roster);
+    Ledger *ledger = &tracker->ledger;
+    if (ledger->count == 0) return false;
+    if (ledger->count == 1) admit_newcomer(tracker);
+    ledger->has_evicted = true;
+    Record *victim = tracker->discipline->victim(ledger);
     *id = victim->id;
     retire(tracker, victim);
-    limit_ghosts(roster);
+    limit_ghosts(ledger);
     return true;
 }
 
 size_t tracker_count(const Tracker *tracker) {
-    return tracker->roster.count;
+    return tracker->ledger.count;
 }
 
 size_t tracker_size(const Tracker *tracker) {
-    return tracker->roster.size;
+    return tracker->ledger.size;
 }
 
 void tracker_prefetch(const Tracker *tracker, KeyId id) {
-    table_prefetch_bucket(&tracker->roster.records, id);
+    table_prefetch_bucket(&tracker->ledger.records, id);
 }

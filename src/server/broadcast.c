@@ -75,14 +75,14 @@ static Changes with_prefix(Changes sorted, Slice prefix) {
     return (Changes){sorted.items + first, end - first};
 }
 
-static bool is_news(const Tracker *tracker, const Change *change) {
+static bool is_news(const TrackingSession *tracker, const Change *change) {
     return !tracker->no_loop || change->writer_id != tracker->client->id;
 }
 
-static void send_changes(Tracker *tracker, Changes changes) {
+static void send_changes(TrackingSession *tracker, Changes changes) {
     size_t count = 0;
     for (size_t i = 0; i < changes.count; i++) count += is_news(tracker, &changes.items[i]);
-    Reply *push = count ? tracker_begin_invalidation(tracker) : NULL;
+    Reply *push = count ? tracking_begin_invalidation(tracker) : NULL;
     if (!push) return;
     reply_array(push, count);
     for (size_t i = 0; i < changes.count; i++) {
@@ -98,7 +98,8 @@ void broadcast_send(Broadcast *broadcast) {
         Changes changes = with_prefix(sorted, prefix->key.name);
         if (!changes.count) continue;
         RING_FOR_EACH (tie, &prefix->ties) {
-            send_changes(OWNER_OF(OWNER_OF(tie, Tie, of_name)->party, Tracker, prefixes), changes);
+            send_changes(OWNER_OF(OWNER_OF(tie, Tie, of_name)->party, TrackingSession, prefixes),
+                         changes);
         }
     }
     broadcast_release(broadcast);

@@ -6,7 +6,7 @@
 #include "server/roster.h"
 
 typedef struct {
-    Roster prefixes; /* each party is a Tracker's `prefixes` */
+    Roster prefixes; /* each party is a TrackingSession's `prefixes` */
     Buffer changes;  /* one record for each change that is gathered */
     Buffer names;    /* their keys, end to end */
 } Broadcast;

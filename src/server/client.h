@@ -10,7 +10,7 @@
 #include "server/pubsub.h"
 #include "server/push.h"
 #include "server/settings.h"
-#include "server/tracker.h"
+#include "server/tracking_session.h"
 #include "server/transaction.h"
 #include "store/db.h"
 
@@ -41,7 +41,7 @@ typedef struct Client {
     bool no_touch;
     bool input_ended; /* the peer has shut its side; what it sent before is still served */
     Transaction transaction;
-    Tracker *tracker; /* NULL unless CLIENT TRACKING is on */
+    TrackingSession *tracker; /* NULL unless CLIENT TRACKING is on */
     Pushes pushes;
     Subscriptions subscriptions;
     Ring redirected;       /* the trackers whose invalidations come here */

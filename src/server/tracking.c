@@ -11,13 +11,13 @@ enum { STEPS_PER_CLOCK_READING = 64 };
  * is abandoned, and freed in slices. */
 typedef struct Reads {
     Party keys;
-    Tracker *tracker; /* NULL once abandoned */
-    Ring link;        /* in `abandoned`, from then on */
+    TrackingSession *tracker; /* NULL once abandoned */
+    Ring link;                /* in `abandoned`, from then on */
 } Reads;
 
 /* ---- Forgetting ---- */
 
-static void abandon_reads(Tracking *tracking, Tracker *tracker) {
+static void abandon_reads(Tracking *tracking, TrackingSession *tracker) {
     if (!tracker->reads) return;
     tracker->reads->tracker = NULL;
     ring_append(&tracking->abandoned, &tracker->reads->link);
@@ -37,8 +37,8 @@ static void free_abandoned(Server *server) {
     }
 }
 
-static void send_key(Tracker *tracker, Slice key) {
-    Reply *push = tracker_begin_invalidation(tracker);
+static void send_key(TrackingSession *tracker, Slice key) {
+    Reply *push = tracking_begin_invalidation(tracker);
     if (!push) return;
     reply_array(push, 1);
     reply_bulk(push, key);
@@ -48,7 +48,7 @@ static void send_key(Tracker *tracker, Slice key) {
 static void invalidate(Tracking *tracking, RosterName *name, const Client *writer) {
     for (size_t left = name->count; left; left--) { /* the name goes with its last tie */
         Tie *tie = OWNER_OF(name->ties.next, Tie, of_name);
-        Tracker *tracker = OWNER_OF(tie->party, Reads, keys)->tracker;
+        TrackingSession *tracker = OWNER_OF(tie->party, Reads, keys)->tracker;
         if (tracker && !(tracker->no_loop && tracker->client == writer)) {
             send_key(tracker, name->key.name);
         }
@@ -94,11 +94,11 @@ void tracking_release(Server *server) {
     broadcast_release(&server->tracking.broadcast);
 }
 
-Tracker *tracking_start(Client *client) {
+TrackingSession *tracking_start(Client *client) {
     if (client->tracker) return client->tracker;
     Tracking *tracking = &client->server->tracking;
-    Tracker *tracker = heap_alloc(&client->buffers, sizeof *tracker);
-    *tracker = (Tracker){.client = client};
+    TrackingSession *tracker = heap_alloc(&client->buffers, sizeof *tracker);
+    *tracker = (TrackingSession){.client = client};
     ring_init(&tracker->of_redirect);
     party_init(&tracker->prefixes);
     ring_append(&tracking->trackers, &tracker->link);
@@ -108,7 +108,7 @@ Tracker *tracking_start(Client *client) {
 }
 
 void tracking_stop(Client *client) {
-    Tracker *tracker = client->tracker;
+    TrackingSession *tracker = client->tracker;
     if (!tracker) return;
     Tracking *tracking = &client->server->tracking;
     abandon_reads(tracking, tracker);
@@ -123,7 +123,7 @@ void tracking_stop(Client *client) {
 void tracking_leave(Client *client) {
     tracking_stop(client);
     RING_FOR_EACH (link, &client->redirected) {
-        OWNER_OF(link, Tracker, of_redirect)->redirect = NULL;
+        OWNER_OF(link, TrackingSession, of_redirect)->redirect = NULL;
         ring_remove(link);
     }
 }
@@ -131,7 +131,7 @@ void tracking_leave(Client *client) {
 /* ---- Reads ---- */
 
 /* Each key that comes in pays for a step of tidying, so readers cannot outrun the limit. */
-static void remember(Server *server, Tracker *tracker, Key key) {
+static void remember(Server *server, TrackingSession *tracker, Key key) {
     if (!tracker->reads) {
         tracker->reads = heap_alloc(&server->buffers, sizeof(Reads));
         tracker->reads->tracker = tracker;
@@ -142,7 +142,7 @@ static void remember(Server *server, Tracker *tracker, Key key) {
     tidy_one_step(server);
 }
 
-static void remember_keys(Call *call, Tracker *tracker) {
+static void remember_keys(Call *call, TrackingSession *tracker) {
     RequestKeys keys;
     if (!request_keys(call->command, call->args, call->count, &keys)) return;
     for (size_t i = 0; i < COUNT_OF(keys.spans); i++) {
@@ -152,14 +152,14 @@ static void remember_keys(Call *call, Tracker *tracker) {
     }
 }
 
-static bool will_cache(const Tracker *tracker) {
+static bool will_cache(const TrackingSession *tracker) {
     if (tracker->mode == TRACK_OPT_IN) return tracker->caching_stated;
     if (tracker->mode == TRACK_OPT_OUT) return !tracker->caching_stated;
     return tracker->mode == TRACK_READS;
 }
 
 void tracking_note_call(Call *call) {
-    Tracker *tracker = call->client->tracker;
+    TrackingSession *tracker = call->client->tracker;
     if (call->command->flags & CMD_READONLY && will_cache(tracker)) remember_keys(call, tracker);
     if (!call->client->transaction.open && !slice_is(call->args[0], "client")) {
         tracker->caching_stated = false;
@@ -182,9 +182,9 @@ void tracking_invalidate_all(Server *server) {
     if (running && running->invalidated_all) return; /* as FLUSHALL comes to its second database */
     if (running) running->invalidated_all = true;
     RING_FOR_EACH (link, &server->tracking.trackers) {
-        Tracker *tracker = OWNER_OF(link, Tracker, link);
+        TrackingSession *tracker = OWNER_OF(link, TrackingSession, link);
         abandon_reads(&server->tracking, tracker);
-        Reply *push = tracker_begin_invalidation(tracker);
+        Reply *push = tracking_begin_invalidation(tracker);
         if (push) reply_null(push);
     }
 }

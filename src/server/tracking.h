@@ -3,7 +3,7 @@
 #pragma once
 
 #include "server/broadcast.h"
-#include "server/tracker.h"
+#include "server/tracking_session.h"
 #include "store/event.h"
 
 typedef struct Call Call;
@@ -23,7 +23,7 @@ void tracking_init(Tracking *tracking, Heap *heap, const HashSeed *seed);
 void tracking_release(Server *server);
 
 /* Returns the client's tracker, which is made if it has none. */
-Tracker *tracking_start(Client *client);
+TrackingSession *tracking_start(Client *client);
 
 /* Harmless if the client does not track. */
 void tracking_stop(Client *client);

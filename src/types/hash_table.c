@@ -73,7 +73,7 @@ static Key field_key(const HashTable *hash, Slice name) {
  * of deadlines only once it has grown, and until then they are found by a walk. */
 
 static const TableKind small_kind = {.name_of = entry_name};
-static const TableKind hinted_kind = {entry_name, entry_deadline};
+static const TableKind hinted_kind = {.name_of = entry_name, .deadline_of = entry_deadline};
 
 static bool is_small(const HashTable *hash) {
     return hash->fields.kind == &small_kind;

@@ -57,6 +57,6 @@ TEST(a_use_applies_the_decay_once_and_a_low_counter_always_rises) {
 TEST(a_full_counter_stays_full) {
     Random random = {1};
     StampContext context = {.random = &random};
-    CHECK_EQUAL(stamp_counter(&context, lfu()->used(&context, stamp_frequency(&context, 255), true)),
-                255);
+    CHECK_EQUAL(
+        stamp_counter(&context, lfu()->used(&context, stamp_frequency(&context, 255), true)), 255);
 }

@@ -32,24 +32,24 @@ static void end_period(Alrfu *alrfu) {
     alrfu->requests = alrfu->hits = 0;
 }
 
-static void count_request(Roster *roster, bool hit) {
-    Alrfu *alrfu = roster->state;
-    if (!roster->has_evicted) return; /* lambda has had no effect yet */
+static void count_request(Ledger *ledger, bool hit) {
+    Alrfu *alrfu = ledger->state;
+    if (!ledger->has_evicted) return; /* lambda has had no effect yet */
     alrfu->requests++;
     alrfu->hits += hit;
-    if (alrfu->requests >= PERIOD_MIN && alrfu->requests >= roster->count * PERIOD_PER_KEY) {
+    if (alrfu->requests >= PERIOD_MIN && alrfu->requests >= ledger->count * PERIOD_PER_KEY) {
         end_period(alrfu);
     }
 }
 
-static void admit(Roster *roster, Record *record) {
-    lrfu_admit(roster, record);
-    count_request(roster, false);
+static void admit(Ledger *ledger, Record *record) {
+    lrfu_admit(ledger, record);
+    count_request(ledger, false);
 }
 
-static void used(Roster *roster, Record *record) {
-    lrfu_used(roster, record);
-    count_request(roster, true);
+static void used(Ledger *ledger, Record *record) {
+    lrfu_used(ledger, record);
+    count_request(ledger, true);
 }
 
 static const Discipline discipline = {

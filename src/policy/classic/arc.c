@@ -20,15 +20,15 @@ typedef struct {
     double target; /* p */
 } Arc;
 
-static void missed(Roster *roster, Record *record) {
-    Arc *arc = roster->state;
+static void missed(Ledger *ledger, Record *record) {
+    Arc *arc = ledger->state;
     if (!record_is_ghost(record)) return;
     bool was_once = record->queue == ONCE_GHOSTS;
-    double own = (double)queue_size(roster, record->queue);
-    double other = (double)queue_size(roster, was_once ? AGAIN_GHOSTS : ONCE_GHOSTS);
+    double own = (double)queue_size(ledger, record->queue);
+    double other = (double)queue_size(ledger, was_once ? AGAIN_GHOSTS : ONCE_GHOSTS);
     double step = (double)record->size * fmax(other / fmax(own, 1), 1);
     double target = was_once ? arc->target + step : arc->target - step;
-    arc->target = fmin(fmax(target, 0), (double)roster_room(roster));
+    arc->target = fmin(fmax(target, 0), (double)ledger_room(ledger));
 }
 
 static size_t left_over(size_t room, size_t taken) {
@@ -36,25 +36,25 @@ static size_t left_over(size_t room, size_t taken) {
 }
 
 /* The first list and its ghosts must fit in the room, and all four lists in twice the room. */
-static void admit(Roster *roster, Record *record) {
-    queue_push(roster, roster->returned_from == NO_QUEUE ? ONCE : AGAIN, record);
-    size_t room = roster_room(roster);
-    roster_trim_ghosts(roster, ONCE_GHOSTS, left_over(room, queue_size(roster, ONCE)));
-    roster_trim_ghosts(roster, AGAIN_GHOSTS, left_over(room, queue_size(roster, ONCE_GHOSTS)));
+static void admit(Ledger *ledger, Record *record) {
+    queue_push(ledger, ledger->returned_from == NO_QUEUE ? ONCE : AGAIN, record);
+    size_t room = ledger_room(ledger);
+    ledger_trim_ghosts(ledger, ONCE_GHOSTS, left_over(room, queue_size(ledger, ONCE)));
+    ledger_trim_ghosts(ledger, AGAIN_GHOSTS, left_over(room, queue_size(ledger, ONCE_GHOSTS)));
 }
 
-static void used(Roster *roster, Record *record) {
-    queue_push(roster, AGAIN, record);
+static void used(Ledger *ledger, Record *record) {
+    queue_push(ledger, AGAIN, record);
 }
 
-static Record *victim(Roster *roster) {
-    const Arc *arc = roster->state;
-    double once = (double)queue_size(roster, ONCE);
+static Record *victim(Ledger *ledger) {
+    const Arc *arc = ledger->state;
+    double once = (double)queue_size(ledger, ONCE);
     bool too_long =
-        roster->returned_from == AGAIN_GHOSTS ? once >= arc->target : once > arc->target;
+        ledger->returned_from == AGAIN_GHOSTS ? once >= arc->target : once > arc->target;
     Record *record =
-        too_long ? queue_oldest_or(roster, ONCE, AGAIN) : queue_oldest_or(roster, AGAIN, ONCE);
-    queue_push(roster, record->queue == ONCE ? ONCE_GHOSTS : AGAIN_GHOSTS, record);
+        too_long ? queue_oldest_or(ledger, ONCE, AGAIN) : queue_oldest_or(ledger, AGAIN, ONCE);
+    queue_push(ledger, record->queue == ONCE ? ONCE_GHOSTS : AGAIN_GHOSTS, record);
     return record;
 }
 

@@ -10,29 +10,29 @@ typedef struct {
     Record *hand; /* NULL stands for the start of the queue, where the ring is joined */
 } ClockFace;
 
-static void admit(Roster *roster, Record *record) {
-    const ClockFace *face = roster->state;
-    queue_insert(roster, DIAL, record, face->hand);
+static void admit(Ledger *ledger, Record *record) {
+    const ClockFace *face = ledger->state;
+    queue_insert(ledger, DIAL, record, face->hand);
 }
 
-static void used(Roster *roster, Record *record) {
-    (void)roster;
+static void used(Ledger *ledger, Record *record) {
+    (void)ledger;
     record->uses = 1;
 }
 
-static Record *victim(Roster *roster) {
-    ClockFace *face = roster->state;
-    for (size_t patience = roster_patience(roster);; patience--) {
-        Record *record = face->hand ? face->hand : queue_oldest(roster, DIAL);
+static Record *victim(Ledger *ledger) {
+    ClockFace *face = ledger->state;
+    for (size_t patience = ledger_patience(ledger);; patience--) {
+        Record *record = face->hand ? face->hand : queue_oldest(ledger, DIAL);
         if (!record->uses || !patience) return record;
         record->uses = 0;
-        face->hand = queue_after(roster, record);
+        face->hand = queue_after(ledger, record);
     }
 }
 
-static void dropped(Roster *roster, Record *record) {
-    ClockFace *face = roster->state;
-    if (face->hand == record) face->hand = queue_after(roster, record);
+static void dropped(Ledger *ledger, Record *record) {
+    ClockFace *face = ledger->state;
+    if (face->hand == record) face->hand = queue_after(ledger, record);
 }
 
 static const Discipline discipline = {

@@ -6,7 +6,7 @@
  * No rule may assume that the cache is full, or that it is within its capacity. */
 #pragma once
 
-#include "policy/classic/roster.h"
+#include "policy/classic/ledger.h"
 
 /* Whatever an algorithm asks for, no more ghosts than this are kept for each resident key. */
 enum { GHOSTS_PER_KEY_MAX = 2 };
@@ -15,18 +15,18 @@ enum { GHOSTS_PER_KEY_MAX = 2 };
 struct Discipline {
     size_t state_size;
     size_t record_size; /* if it is larger than a Record */
-    void (*start)(Roster *roster);
+    void (*start)(Ledger *ledger);
 
     /* The record is new, or a ghost that is still in its queue and has its old size. */
-    void (*missed)(Roster *roster, Record *record);
+    void (*missed)(Ledger *ledger, Record *record);
     /* Gives the newcomer its place. */
-    void (*admit)(Roster *roster, Record *record);
-    void (*used)(Roster *roster, Record *record);
+    void (*admit)(Ledger *ledger, Record *record);
+    void (*used)(Ledger *ledger, Record *record);
 
     /* Chooses among the admitted keys, of which there is at least one. To be remembered, the victim
      * must be moved to a queue of ghosts; otherwise it is dropped. */
-    Record *(*victim)(Roster *roster);
-    /* An admitted key is about to be freed. It is still in its queue, but no longer in the roster's
+    Record *(*victim)(Ledger *ledger);
+    /* An admitted key is about to be freed. It is still in its queue, but no longer in the ledger's
      * `count`. After the last key, the algorithm must hold no memory. */
-    void (*dropped)(Roster *roster, Record *record);
+    void (*dropped)(Ledger *ledger, Record *record);
 };

@@ -19,18 +19,18 @@ typedef struct {
     Ring tiers; /* the fewest uses first */
 } Lfu;
 
-static void start(Roster *roster) {
-    Lfu *lfu = roster->state;
+static void start(Ledger *ledger) {
+    Lfu *lfu = ledger->state;
     ring_init(&lfu->tiers);
 }
 
 /* The tier for a count, which is either at `position` in the list or is made just before it. */
-static Tier *tier_for(Roster *roster, Ring *position, uint64_t uses) {
-    Lfu *lfu = roster->state;
+static Tier *tier_for(Ledger *ledger, Ring *position, uint64_t uses) {
+    Lfu *lfu = ledger->state;
     if (position != &lfu->tiers && OWNER_OF(position, Tier, link)->uses == uses) {
         return OWNER_OF(position, Tier, link);
     }
-    Tier *tier = heap_alloc(roster->heap, sizeof *tier);
+    Tier *tier = heap_alloc(ledger->heap, sizeof *tier);
     tier->uses = uses;
     ring_init(&tier->members);
     ring_append(position, &tier->link);
@@ -42,28 +42,28 @@ static void join(Tier *tier, Record *record) {
     ring_append(&tier->members, &record->link);
 }
 
-static void dropped(Roster *roster, Record *record) {
+static void dropped(Ledger *ledger, Record *record) {
     Tier *tier = ((LfuRecord *)record)->tier;
     ring_remove(&record->link);
     if (!ring_is_alone(&tier->members)) return;
     ring_remove(&tier->link);
-    heap_free(roster->heap, tier, sizeof *tier);
+    heap_free(ledger->heap, tier, sizeof *tier);
 }
 
-static void admit(Roster *roster, Record *record) {
-    Lfu *lfu = roster->state;
-    join(tier_for(roster, lfu->tiers.next, 1), record);
+static void admit(Ledger *ledger, Record *record) {
+    Lfu *lfu = ledger->state;
+    join(tier_for(ledger, lfu->tiers.next, 1), record);
 }
 
-static void used(Roster *roster, Record *record) {
+static void used(Ledger *ledger, Record *record) {
     const Tier *tier = ((LfuRecord *)record)->tier;
-    Tier *higher = tier_for(roster, tier->link.next, tier->uses + 1);
-    dropped(roster, record);
+    Tier *higher = tier_for(ledger, tier->link.next, tier->uses + 1);
+    dropped(ledger, record);
     join(higher, record);
 }
 
-static Record *victim(Roster *roster) {
-    const Lfu *lfu = roster->state;
+static Record *victim(Ledger *ledger) {
+    const Lfu *lfu = ledger->state;
     const Tier *lowest = OWNER_OF(lfu->tiers.next, Tier, link);
     return OWNER_OF(lowest->members.next, Record, link);
 }

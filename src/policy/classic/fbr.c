@@ -13,7 +13,7 @@ enum { NEW_PERCENT = 25, MIDDLE_PERCENT = 15, COUNT_MAX = 8, AVERAGE_MAX = 4 };
 /* The old section is a queue for each count from 1 to COUNT_MAX, and one for all higher counts. */
 enum { NEW = FIRST_QUEUE, MIDDLE, OLD, OLD_LAST = OLD + COUNT_MAX };
 
-_Static_assert((int)OLD_LAST < (int)GHOSTS, "the roster has a queue for each count");
+_Static_assert((int)OLD_LAST < (int)GHOSTS, "the ledger has a queue for each count");
 
 typedef struct {
     uint64_t total_uses;
@@ -24,58 +24,58 @@ static QueueId old_queue(unsigned count) {
     return count > COUNT_MAX ? OLD_LAST : (QueueId)(OLD + count - 1);
 }
 
-static void set_uses(Roster *roster, Record *record, unsigned uses) {
-    Fbr *fbr = roster->state;
+static void set_uses(Ledger *ledger, Record *record, unsigned uses) {
+    Fbr *fbr = ledger->state;
     fbr->total_uses = fbr->total_uses - record->uses + uses;
     record->uses = (uint8_t)uses;
 }
 
-static void halve(void *roster, void *entry) {
+static void halve(void *ledger, void *entry) {
     Record *record = entry;
-    set_uses(roster, record, (record->uses + 1U) / 2);
+    set_uses(ledger, record, (record->uses + 1U) / 2);
     if (record->queue >= OLD && record->queue != old_queue(record->uses)) {
-        queue_push(roster, old_queue(record->uses), record);
+        queue_push(ledger, old_queue(record->uses), record);
     }
 }
 
-static void age_some(Roster *roster) {
-    Fbr *fbr = roster->state;
-    if (!fbr->halving_cursor && fbr->total_uses <= roster->count * AVERAGE_MAX) return;
-    fbr->halving_cursor = table_scan(&roster->records, fbr->halving_cursor, halve, roster);
+static void age_some(Ledger *ledger) {
+    Fbr *fbr = ledger->state;
+    if (!fbr->halving_cursor && fbr->total_uses <= ledger->count * AVERAGE_MAX) return;
+    fbr->halving_cursor = table_scan(&ledger->records, fbr->halving_cursor, halve, ledger);
 }
 
-static void make_newest(Roster *roster, Record *record) {
-    queue_push(roster, NEW, record);
-    queue_overflow(roster, NEW, roster_share(roster, NEW_PERCENT), MIDDLE);
-    size_t middle_room = roster_share(roster, MIDDLE_PERCENT);
-    for (size_t step = 0; step < TIDY_STEPS && queue_size(roster, MIDDLE) > middle_room; step++) {
-        Record *oldest = queue_oldest(roster, MIDDLE);
-        queue_push(roster, old_queue(oldest->uses), oldest);
+static void make_newest(Ledger *ledger, Record *record) {
+    queue_push(ledger, NEW, record);
+    queue_overflow(ledger, NEW, ledger_share(ledger, NEW_PERCENT), MIDDLE);
+    size_t middle_room = ledger_share(ledger, MIDDLE_PERCENT);
+    for (size_t step = 0; step < TIDY_STEPS && queue_size(ledger, MIDDLE) > middle_room; step++) {
+        Record *oldest = queue_oldest(ledger, MIDDLE);
+        queue_push(ledger, old_queue(oldest->uses), oldest);
     }
-    age_some(roster);
+    age_some(ledger);
 }
 
-static void admit(Roster *roster, Record *record) {
-    set_uses(roster, record, 1);
-    make_newest(roster, record);
+static void admit(Ledger *ledger, Record *record) {
+    set_uses(ledger, record, 1);
+    make_newest(ledger, record);
 }
 
-static void used(Roster *roster, Record *record) {
+static void used(Ledger *ledger, Record *record) {
     if (record->queue != NEW && record->uses < UINT8_MAX)
-        set_uses(roster, record, record->uses + 1U);
-    make_newest(roster, record);
+        set_uses(ledger, record, record->uses + 1U);
+    make_newest(ledger, record);
 }
 
-static Record *victim(Roster *roster) {
+static Record *victim(Ledger *ledger) {
     for (unsigned count = 1; count <= COUNT_MAX + 1; count++) {
         QueueId queue = old_queue(count);
-        if (queue_count(roster, queue)) return queue_oldest(roster, queue);
+        if (queue_count(ledger, queue)) return queue_oldest(ledger, queue);
     }
-    return queue_oldest_or(roster, MIDDLE, NEW);
+    return queue_oldest_or(ledger, MIDDLE, NEW);
 }
 
-static void dropped(Roster *roster, Record *record) {
-    set_uses(roster, record, 0);
+static void dropped(Ledger *ledger, Record *record) {
+    set_uses(ledger, record, 0);
 }
 
 static const Discipline discipline = {

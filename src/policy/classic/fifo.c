@@ -4,12 +4,12 @@
 
 enum { ARRIVALS = FIRST_QUEUE };
 
-static void admit(Roster *roster, Record *record) {
-    queue_push(roster, ARRIVALS, record);
+static void admit(Ledger *ledger, Record *record) {
+    queue_push(ledger, ARRIVALS, record);
 }
 
-static Record *victim(Roster *roster) {
-    return queue_oldest(roster, ARRIVALS);
+static Record *victim(Ledger *ledger) {
+    return queue_oldest(ledger, ARRIVALS);
 }
 
 static const Discipline discipline = {.admit = admit, .victim = victim};

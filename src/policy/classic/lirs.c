@@ -24,40 +24,40 @@ static uint64_t last_use(const Record *record) {
     return ((const LirsRecord *)record)->last_use;
 }
 
-static bool is_in_stack(const Roster *roster, const Record *record) {
-    const Record *idlest = queue_oldest(roster, HOT);
+static bool is_in_stack(const Ledger *ledger, const Record *record) {
+    const Record *idlest = queue_oldest(ledger, HOT);
     return idlest && last_use(record) > last_use(idlest);
 }
 
-static size_t hot_room(const Roster *roster) {
-    size_t room = roster_room(roster);
-    return room ? room - roster_share(roster, COLD_PERCENT) : 0;
+static size_t hot_room(const Ledger *ledger) {
+    size_t room = ledger_room(ledger);
+    return room ? room - ledger_share(ledger, COLD_PERCENT) : 0;
 }
 
-static bool deserves_hot(const Roster *roster, const Record *record) {
-    return record->queue == HOT || is_in_stack(roster, record) ||
-           queue_size(roster, HOT) + record->size <= hot_room(roster);
+static bool deserves_hot(const Ledger *ledger, const Record *record) {
+    return record->queue == HOT || is_in_stack(ledger, record) ||
+           queue_size(ledger, HOT) + record->size <= hot_room(ledger);
 }
 
-static void used(Roster *roster, Record *record) {
-    Lirs *lirs = roster->state;
-    queue_push(roster, deserves_hot(roster, record) ? HOT : COLD, record);
+static void used(Ledger *ledger, Record *record) {
+    Lirs *lirs = ledger->state;
+    queue_push(ledger, deserves_hot(ledger, record) ? HOT : COLD, record);
     ((LirsRecord *)record)->last_use = ++lirs->now;
-    queue_overflow(roster, HOT, hot_room(roster), COLD);
+    queue_overflow(ledger, HOT, hot_room(ledger), COLD);
 }
 
-static void admit(Roster *roster, Record *record) {
-    used(roster, record);
+static void admit(Ledger *ledger, Record *record) {
+    used(ledger, record);
     for (size_t step = 0; step < TIDY_STEPS; step++) {
-        Record *ghost = queue_oldest(roster, GHOSTS);
-        if (!ghost || is_in_stack(roster, ghost)) return;
-        roster_forget(roster, ghost);
+        Record *ghost = queue_oldest(ledger, GHOSTS);
+        if (!ghost || is_in_stack(ledger, ghost)) return;
+        ledger_forget(ledger, ghost);
     }
 }
 
-static Record *victim(Roster *roster) {
-    Record *record = queue_oldest_or(roster, COLD, HOT);
-    if (is_in_stack(roster, record)) queue_push(roster, GHOSTS, record);
+static Record *victim(Ledger *ledger) {
+    Record *record = queue_oldest_or(ledger, COLD, HOT);
+    if (is_in_stack(ledger, record)) queue_push(ledger, GHOSTS, record);
     return record;
 }
 

@@ -13,8 +13,8 @@
 
 static const double HALF_LIFE = 2;
 
-void lrfu_start(Roster *roster) {
-    Lrfu *lrfu = roster->state;
+void lrfu_start(Ledger *ledger) {
+    Lrfu *lrfu = ledger->state;
     lrfu->half_life = HALF_LIFE;
 }
 
@@ -22,27 +22,27 @@ static void decay(Lrfu *lrfu, size_t key_count) {
     lrfu->halvings += 1 / (lrfu->half_life * (double)key_count);
 }
 
-void lrfu_admit(Roster *roster, Record *record) {
-    Lrfu *lrfu = roster->state;
-    decay(lrfu, roster->count);
-    ranking_add(&lrfu->by_weight, roster->heap, record, lrfu->halvings);
+void lrfu_admit(Ledger *ledger, Record *record) {
+    Lrfu *lrfu = ledger->state;
+    decay(lrfu, ledger->count);
+    ranking_add(&lrfu->by_weight, ledger->heap, record, lrfu->halvings);
 }
 
-void lrfu_used(Roster *roster, Record *record) {
-    Lrfu *lrfu = roster->state;
-    decay(lrfu, roster->count);
+void lrfu_used(Ledger *ledger, Record *record) {
+    Lrfu *lrfu = ledger->state;
+    decay(lrfu, ledger->count);
     double weight = exp2(record->rank - lrfu->halvings) + 1;
     ranking_change(&lrfu->by_weight, record, log2(weight) + lrfu->halvings);
 }
 
-Record *lrfu_victim(Roster *roster) {
-    const Lrfu *lrfu = roster->state;
+Record *lrfu_victim(Ledger *ledger) {
+    const Lrfu *lrfu = ledger->state;
     return ranking_lowest(&lrfu->by_weight);
 }
 
-void lrfu_dropped(Roster *roster, Record *record) {
-    Lrfu *lrfu = roster->state;
-    ranking_remove(&lrfu->by_weight, roster->heap, record);
+void lrfu_dropped(Ledger *ledger, Record *record) {
+    Lrfu *lrfu = ledger->state;
+    ranking_remove(&lrfu->by_weight, ledger->heap, record);
 }
 
 static const Discipline discipline = {

@@ -1,4 +1,4 @@
-/* The parts of LRFU that its adaptive form shares. The roster's state must begin with an Lrfu. */
+/* The parts of LRFU that its adaptive form shares. The ledger's state must begin with an Lrfu. */
 #pragma once
 
 #include "policy/classic/ranking.h"
@@ -9,8 +9,8 @@ typedef struct {
     Ranking by_weight;
 } Lrfu;
 
-void lrfu_start(Roster *roster);
-void lrfu_admit(Roster *roster, Record *record);
-void lrfu_used(Roster *roster, Record *record);
-Record *lrfu_victim(Roster *roster);
-void lrfu_dropped(Roster *roster, Record *record);
+void lrfu_start(Ledger *ledger);
+void lrfu_admit(Ledger *ledger, Record *record);
+void lrfu_used(Ledger *ledger, Record *record);
+Record *lrfu_victim(Ledger *ledger);
+void lrfu_dropped(Ledger *ledger, Record *record);

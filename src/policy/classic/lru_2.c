@@ -25,77 +25,77 @@ typedef struct {
     Ranking by_use_before;
 } Lru2;
 
-static bool used_within(const Roster *roster, const Record *record, size_t percent) {
-    const Lru2 *lru2 = roster->state;
-    return lru2->now - ((const Lru2Record *)record)->last_use <= roster->count * percent / 100;
+static bool used_within(const Ledger *ledger, const Record *record, size_t percent) {
+    const Lru2 *lru2 = ledger->state;
+    return lru2->now - ((const Lru2Record *)record)->last_use <= ledger->count * percent / 100;
 }
 
-static void end_burst(Roster *roster, Record *record) {
-    Lru2 *lru2 = roster->state;
+static void end_burst(Ledger *ledger, Record *record) {
+    Lru2 *lru2 = ledger->state;
     uint64_t use_before = ((Lru2Record *)record)->use_before;
     if (use_before) {
-        queue_leave(roster, record);
-        ranking_add(&lru2->by_use_before, roster->heap, record, (double)use_before);
+        queue_leave(ledger, record);
+        ranking_add(&lru2->by_use_before, ledger->heap, record, (double)use_before);
     } else {
-        queue_push(roster, USED_ONCE, record);
+        queue_push(ledger, USED_ONCE, record);
     }
 }
 
-static void advance_time(Roster *roster) {
-    Lru2 *lru2 = roster->state;
+static void advance_time(Ledger *ledger) {
+    Lru2 *lru2 = ledger->state;
     lru2->now++;
     for (size_t step = 0; step < TIDY_STEPS; step++) {
-        Record *oldest = queue_oldest(roster, JUST_USED);
-        if (!oldest || used_within(roster, oldest, CORRELATED_PERCENT)) return;
-        end_burst(roster, oldest);
+        Record *oldest = queue_oldest(ledger, JUST_USED);
+        if (!oldest || used_within(ledger, oldest, CORRELATED_PERCENT)) return;
+        end_burst(ledger, oldest);
     }
 }
 
-static void forget_expired_ghosts(Roster *roster) {
+static void forget_expired_ghosts(Ledger *ledger) {
     for (size_t step = 0; step < TIDY_STEPS; step++) {
-        Record *oldest = queue_oldest(roster, GHOSTS);
-        if (!oldest || used_within(roster, oldest, RETAINED_PERCENT)) return;
-        roster_forget(roster, oldest);
+        Record *oldest = queue_oldest(ledger, GHOSTS);
+        if (!oldest || used_within(ledger, oldest, RETAINED_PERCENT)) return;
+        ledger_forget(ledger, oldest);
     }
 }
 
-static void missed(Roster *roster, Record *record) {
+static void missed(Ledger *ledger, Record *record) {
     Lru2Record *key = (Lru2Record *)record;
-    advance_time(roster);
-    key->use_before = used_within(roster, record, RETAINED_PERCENT) ? key->last_use : 0;
+    advance_time(ledger);
+    key->use_before = used_within(ledger, record, RETAINED_PERCENT) ? key->last_use : 0;
 }
 
-static void start_burst(Roster *roster, Record *record) {
-    const Lru2 *lru2 = roster->state;
+static void start_burst(Ledger *ledger, Record *record) {
+    const Lru2 *lru2 = ledger->state;
     ((Lru2Record *)record)->last_use = lru2->now;
-    queue_push(roster, JUST_USED, record);
+    queue_push(ledger, JUST_USED, record);
 }
 
-static void admit(Roster *roster, Record *record) {
-    start_burst(roster, record);
-    forget_expired_ghosts(roster);
+static void admit(Ledger *ledger, Record *record) {
+    start_burst(ledger, record);
+    forget_expired_ghosts(ledger);
 }
 
-static void dropped(Roster *roster, Record *record) {
-    Lru2 *lru2 = roster->state;
-    if (record->queue == NO_QUEUE) ranking_remove(&lru2->by_use_before, roster->heap, record);
+static void dropped(Ledger *ledger, Record *record) {
+    Lru2 *lru2 = ledger->state;
+    if (record->queue == NO_QUEUE) ranking_remove(&lru2->by_use_before, ledger->heap, record);
 }
 
-static void used(Roster *roster, Record *record) {
+static void used(Ledger *ledger, Record *record) {
     Lru2Record *key = (Lru2Record *)record;
-    advance_time(roster);
+    advance_time(ledger);
     if (record->queue != JUST_USED) key->use_before = key->last_use;
-    dropped(roster, record);
-    start_burst(roster, record);
+    dropped(ledger, record);
+    start_burst(ledger, record);
 }
 
-static Record *victim(Roster *roster) {
-    const Lru2 *lru2 = roster->state;
-    Record *record = queue_oldest(roster, USED_ONCE);
+static Record *victim(Ledger *ledger) {
+    const Lru2 *lru2 = ledger->state;
+    Record *record = queue_oldest(ledger, USED_ONCE);
     if (!record) record = ranking_lowest(&lru2->by_use_before);
-    if (!record) record = queue_oldest(roster, JUST_USED);
-    dropped(roster, record);
-    queue_push(roster, GHOSTS, record);
+    if (!record) record = queue_oldest(ledger, JUST_USED);
+    dropped(ledger, record);
+    queue_push(ledger, GHOSTS, record);
     return record;
 }
 

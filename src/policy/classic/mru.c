@@ -5,12 +5,12 @@
 
 enum { BY_RECENCY = FIRST_QUEUE };
 
-static void make_newest(Roster *roster, Record *record) {
-    queue_push(roster, BY_RECENCY, record);
+static void make_newest(Ledger *ledger, Record *record) {
+    queue_push(ledger, BY_RECENCY, record);
 }
 
-static Record *victim(Roster *roster) {
-    return queue_newest(roster, BY_RECENCY);
+static Record *victim(Ledger *ledger) {
+    return queue_newest(ledger, BY_RECENCY);
 }
 
 static const Discipline discipline = {.admit = make_newest, .used = make_newest, .victim = victim};

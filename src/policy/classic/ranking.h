@@ -2,8 +2,8 @@
  * a ranking and in a queue at once. */
 #pragma once
 
+#include "policy/classic/ledger.h"
 #include "policy/classic/paged_array.h"
-#include "policy/classic/roster.h"
 
 typedef struct {
     PagedArray records;

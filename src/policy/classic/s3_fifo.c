@@ -9,32 +9,32 @@
 enum { SMALL_PERCENT = 10, GHOST_PERCENT = 90, HITS_TO_STAY = 2, HITS_MAX = 3 };
 enum { SMALL = FIRST_QUEUE, MAIN };
 
-static void admit(Roster *roster, Record *record) {
+static void admit(Ledger *ledger, Record *record) {
     record->uses = 0;
-    queue_push(roster, roster->returned_from == GHOSTS ? MAIN : SMALL, record);
-    roster_trim_ghosts(roster, GHOSTS, roster_share(roster, GHOST_PERCENT));
+    queue_push(ledger, ledger->returned_from == GHOSTS ? MAIN : SMALL, record);
+    ledger_trim_ghosts(ledger, GHOSTS, ledger_share(ledger, GHOST_PERCENT));
 }
 
-static void used(Roster *roster, Record *record) {
-    (void)roster;
+static void used(Ledger *ledger, Record *record) {
+    (void)ledger;
     if (record->uses < HITS_MAX) record->uses++;
 }
 
-static Record *victim(Roster *roster) {
-    size_t small_room = roster_share(roster, SMALL_PERCENT);
-    for (size_t patience = roster_patience(roster);; patience--) {
-        bool small_is_full = queue_size(roster, SMALL) >= small_room;
-        Record *record = queue_oldest_or(roster, small_is_full ? SMALL : MAIN, SMALL);
+static Record *victim(Ledger *ledger) {
+    size_t small_room = ledger_share(ledger, SMALL_PERCENT);
+    for (size_t patience = ledger_patience(ledger);; patience--) {
+        bool small_is_full = queue_size(ledger, SMALL) >= small_room;
+        Record *record = queue_oldest_or(ledger, small_is_full ? SMALL : MAIN, SMALL);
         if (record->queue == MAIN) {
             if (!record->uses || !patience) return record;
             record->uses--;
         } else if (record->uses >= HITS_TO_STAY && patience) {
             record->uses = 0;
         } else {
-            queue_push(roster, GHOSTS, record);
+            queue_push(ledger, GHOSTS, record);
             return record;
         }
-        queue_push(roster, MAIN, record);
+        queue_push(ledger, MAIN, record);
     }
 }
 

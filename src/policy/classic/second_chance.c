@@ -5,21 +5,21 @@
 
 enum { ARRIVALS = FIRST_QUEUE };
 
-static void admit(Roster *roster, Record *record) {
-    queue_push(roster, ARRIVALS, record);
+static void admit(Ledger *ledger, Record *record) {
+    queue_push(ledger, ARRIVALS, record);
 }
 
-static void used(Roster *roster, Record *record) {
-    (void)roster;
+static void used(Ledger *ledger, Record *record) {
+    (void)ledger;
     record->uses = 1;
 }
 
-static Record *victim(Roster *roster) {
-    for (size_t patience = roster_patience(roster);; patience--) {
-        Record *oldest = queue_oldest(roster, ARRIVALS);
+static Record *victim(Ledger *ledger) {
+    for (size_t patience = ledger_patience(ledger);; patience--) {
+        Record *oldest = queue_oldest(ledger, ARRIVALS);
         if (!oldest->uses || !patience) return oldest;
         oldest->uses = 0;
-        queue_push(roster, ARRIVALS, oldest);
+        queue_push(ledger, ARRIVALS, oldest);
     }
 }
 

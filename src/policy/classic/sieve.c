@@ -11,28 +11,28 @@ typedef struct {
     Record *hand; /* NULL stands for the oldest */
 } Sieve;
 
-static void admit(Roster *roster, Record *record) {
-    queue_push(roster, ARRIVALS, record);
+static void admit(Ledger *ledger, Record *record) {
+    queue_push(ledger, ARRIVALS, record);
 }
 
-static void used(Roster *roster, Record *record) {
-    (void)roster;
+static void used(Ledger *ledger, Record *record) {
+    (void)ledger;
     record->uses = 1;
 }
 
-static Record *victim(Roster *roster) {
-    Sieve *sieve = roster->state;
-    for (size_t patience = roster_patience(roster);; patience--) {
-        Record *record = sieve->hand ? sieve->hand : queue_oldest(roster, ARRIVALS);
+static Record *victim(Ledger *ledger) {
+    Sieve *sieve = ledger->state;
+    for (size_t patience = ledger_patience(ledger);; patience--) {
+        Record *record = sieve->hand ? sieve->hand : queue_oldest(ledger, ARRIVALS);
         if (!record->uses || !patience) return record;
         record->uses = 0;
-        sieve->hand = queue_after(roster, record);
+        sieve->hand = queue_after(ledger, record);
     }
 }
 
-static void dropped(Roster *roster, Record *record) {
-    Sieve *sieve = roster->state;
-    if (sieve->hand == record) sieve->hand = queue_after(roster, record);
+static void dropped(Ledger *ledger, Record *record) {
+    Sieve *sieve = ledger->state;
+    if (sieve->hand == record) sieve->hand = queue_after(ledger, record);
 }
 
 static const Discipline discipline = {

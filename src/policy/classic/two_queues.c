@@ -8,19 +8,19 @@
 enum { TRIAL_PERCENT = 25, GHOST_PERCENT = 50 };
 enum { TRIAL = FIRST_QUEUE, MAIN }; /* the paper's A1in and Am; the ghosts are A1out */
 
-static void admit(Roster *roster, Record *record) {
-    queue_push(roster, roster->returned_from == GHOSTS ? MAIN : TRIAL, record);
-    roster_trim_ghosts(roster, GHOSTS, roster_share(roster, GHOST_PERCENT));
+static void admit(Ledger *ledger, Record *record) {
+    queue_push(ledger, ledger->returned_from == GHOSTS ? MAIN : TRIAL, record);
+    ledger_trim_ghosts(ledger, GHOSTS, ledger_share(ledger, GHOST_PERCENT));
 }
 
-static void used(Roster *roster, Record *record) {
-    if (record->queue == MAIN) queue_push(roster, MAIN, record);
+static void used(Ledger *ledger, Record *record) {
+    if (record->queue == MAIN) queue_push(ledger, MAIN, record);
 }
 
-static Record *victim(Roster *roster) {
-    bool trial_fits = queue_size(roster, TRIAL) <= roster_share(roster, TRIAL_PERCENT);
-    Record *record = queue_oldest_or(roster, trial_fits ? MAIN : TRIAL, TRIAL);
-    if (record->queue == TRIAL) queue_push(roster, GHOSTS, record);
+static Record *victim(Ledger *ledger) {
+    bool trial_fits = queue_size(ledger, TRIAL) <= ledger_share(ledger, TRIAL_PERCENT);
+    Record *record = queue_oldest_or(ledger, trial_fits ? MAIN : TRIAL, TRIAL);
+    if (record->queue == TRIAL) queue_push(ledger, GHOSTS, record);
     return record;
 }
 

@@ -12,40 +12,40 @@
 enum { WINDOW_PERCENT = 1, PROTECTED_PERCENT = 79 /* of the whole room */ };
 enum { WINDOW = FIRST_QUEUE, PROBATION, PROTECTED };
 
-static void admit(Roster *roster, Record *record) {
-    sketch_fit(roster->state, roster->heap, roster->count);
-    sketch_count(roster->state, record->id);
-    queue_push(roster, WINDOW, record);
-    queue_overflow(roster, WINDOW, roster_share(roster, WINDOW_PERCENT), PROBATION);
+static void admit(Ledger *ledger, Record *record) {
+    sketch_fit(ledger->state, ledger->heap, ledger->count);
+    sketch_count(ledger->state, record->id);
+    queue_push(ledger, WINDOW, record);
+    queue_overflow(ledger, WINDOW, ledger_share(ledger, WINDOW_PERCENT), PROBATION);
 }
 
-static void used(Roster *roster, Record *record) {
-    sketch_count(roster->state, record->id);
-    queue_push(roster, record->queue == WINDOW ? WINDOW : PROTECTED, record);
-    queue_overflow(roster, PROTECTED, roster_share(roster, PROTECTED_PERCENT), PROBATION);
+static void used(Ledger *ledger, Record *record) {
+    sketch_count(ledger->state, record->id);
+    queue_push(ledger, record->queue == WINDOW ? WINDOW : PROTECTED, record);
+    queue_overflow(ledger, PROTECTED, ledger_share(ledger, PROTECTED_PERCENT), PROBATION);
 }
 
-static bool window_overflows(const Roster *roster) {
-    size_t arriving = roster->newcomer ? roster->newcomer->size : 0;
-    return queue_size(roster, WINDOW) + arriving > roster_share(roster, WINDOW_PERCENT);
+static bool window_overflows(const Ledger *ledger) {
+    size_t arriving = ledger->newcomer ? ledger->newcomer->size : 0;
+    return queue_size(ledger, WINDOW) + arriving > ledger_share(ledger, WINDOW_PERCENT);
 }
 
-static Record *victim(Roster *roster) {
-    const Sketch *sketch = roster->state;
-    Record *candidate = queue_oldest(roster, WINDOW);
-    Record *incumbent = queue_oldest_or(roster, PROBATION, PROTECTED);
+static Record *victim(Ledger *ledger) {
+    const Sketch *sketch = ledger->state;
+    Record *candidate = queue_oldest(ledger, WINDOW);
+    Record *incumbent = queue_oldest_or(ledger, PROBATION, PROTECTED);
     if (!incumbent) return candidate;
-    if (!candidate || !window_overflows(roster)) return incumbent;
+    if (!candidate || !window_overflows(ledger)) return incumbent;
     if (sketch_estimate(sketch, candidate->id) <= sketch_estimate(sketch, incumbent->id)) {
         return candidate;
     }
-    queue_push(roster, PROBATION, candidate);
+    queue_push(ledger, PROBATION, candidate);
     return incumbent;
 }
 
-static void dropped(Roster *roster, Record *record) {
+static void dropped(Ledger *ledger, Record *record) {
     (void)record;
-    sketch_fit(roster->state, roster->heap, roster->count);
+    sketch_fit(ledger->state, ledger->heap, ledger->count);
 }
 
 static const Discipline discipline = {

@@ -27,11 +27,11 @@ typedef struct {
     struct Reads *reads; /* its side of the table of tracked keys; may be NULL */
     Party prefixes;
     Ring link; /* among all trackers */
-} Tracker;
+} TrackingSession;
 
 /* `target` may be NULL, for no redirection. */
-void tracker_redirect(Tracker *tracker, Client *target);
+void tracking_redirect(TrackingSession *tracker, Client *target);
 
 /* Starts an invalidation. The caller adds an array of keys, or a null for all keys. NULL if there
  * is no connection that could take it. */
-Reply *tracker_begin_invalidation(Tracker *tracker);
+Reply *tracking_begin_invalidation(TrackingSession *tracker);

@@ -50,22 +50,22 @@ typedef struct {
     Record *newcomer;      /* the key that room is being made for, if any; it is in no queue yet */
     QueueId returned_from; /* where the newcomer's ghost was, or NO_QUEUE */
     Queue queues[QUEUE_COUNT];
-} Roster;
+} Ledger;
 
 /* Tidying, such as moving keys across a boundary that has shifted, takes at most this many steps in
  * one operation. The operations that follow do the rest. */
 enum { TIDY_STEPS = 32 };
 
-void roster_init(Roster *roster, Heap *heap, size_t record_size);
+void ledger_init(Ledger *ledger, Heap *heap, size_t record_size);
 
 /* A new record, in no queue. */
-Record *roster_enter(Roster *roster, KeyId id);
+Record *ledger_enter(Ledger *ledger, KeyId id);
 
 /* Takes the record out of its queue, if it is in one, and frees it. */
-void roster_forget(Roster *roster, Record *record);
+void ledger_forget(Ledger *ledger, Record *record);
 
 /* Forgets the oldest ghosts of a queue until its size is within `limit`, or for TIDY_STEPS. */
-void roster_trim_ghosts(Roster *roster, QueueId ghosts, size_t limit);
+void ledger_trim_ghosts(Ledger *ledger, QueueId ghosts, size_t limit);
 
 static inline bool record_is_ghost(const Record *record) {
     return record->queue >= GHOSTS;
@@ -73,59 +73,59 @@ static inline bool record_is_ghost(const Record *record) {
 
 /* The size that an algorithm divides among its parts. A cache that has had to evict is as large as
  * what it holds, whatever its capacity is said to be. */
-static inline size_t roster_room(const Roster *roster) {
-    return roster->has_evicted && roster->size < roster->capacity ? roster->size : roster->capacity;
+static inline size_t ledger_room(const Ledger *ledger) {
+    return ledger->has_evicted && ledger->size < ledger->capacity ? ledger->size : ledger->capacity;
 }
 
 /* A part of the room, rounded down but at least 1. */
-static inline size_t roster_share(const Roster *roster, size_t percent) {
-    size_t room = roster_room(roster);
+static inline size_t ledger_share(const Ledger *ledger, size_t percent) {
+    size_t room = ledger_room(ledger);
     size_t share = room / 100 * percent + room % 100 * percent / 100;
     return share ? share : 1;
 }
 
 /* How many keys one eviction may spare before it takes the next regardless. A small cache follows
  * its algorithm to the end; in a large one, a run of used keys must not stall the server. */
-static inline size_t roster_patience(const Roster *roster) {
-    return roster->count <= 100000 ? SIZE_MAX : 4096;
+static inline size_t ledger_patience(const Ledger *ledger) {
+    return ledger->count <= 100000 ? SIZE_MAX : 4096;
 }
 
 /* ---- Queues ---- */
 
-static inline size_t queue_size(const Roster *roster, QueueId queue) {
-    return roster->queues[queue].size;
+static inline size_t queue_size(const Ledger *ledger, QueueId queue) {
+    return ledger->queues[queue].size;
 }
 
-static inline size_t queue_count(const Roster *roster, QueueId queue) {
-    return roster->queues[queue].count;
+static inline size_t queue_count(const Ledger *ledger, QueueId queue) {
+    return ledger->queues[queue].count;
 }
 
 /* NULL if the queue is empty. */
-static inline Record *queue_oldest(const Roster *roster, QueueId queue) {
-    const Ring *head = &roster->queues[queue].records;
+static inline Record *queue_oldest(const Ledger *ledger, QueueId queue) {
+    const Ring *head = &ledger->queues[queue].records;
     return ring_is_alone(head) ? NULL : OWNER_OF(head->next, Record, link);
 }
 
-static inline Record *queue_newest(const Roster *roster, QueueId queue) {
-    const Ring *head = &roster->queues[queue].records;
+static inline Record *queue_newest(const Ledger *ledger, QueueId queue) {
+    const Ring *head = &ledger->queues[queue].records;
     return ring_is_alone(head) ? NULL : OWNER_OF(head->previous, Record, link);
 }
 
 /* The oldest of `queue`, or if that is empty, of `fallback`. */
-static inline Record *queue_oldest_or(const Roster *roster, QueueId queue, QueueId fallback) {
-    return queue_oldest(roster, queue_count(roster, queue) ? queue : fallback);
+static inline Record *queue_oldest_or(const Ledger *ledger, QueueId queue, QueueId fallback) {
+    return queue_oldest(ledger, queue_count(ledger, queue) ? queue : fallback);
 }
 
 /* The next newer record in the same queue. NULL after the newest. */
-static inline Record *queue_after(const Roster *roster, const Record *record) {
+static inline Record *queue_after(const Ledger *ledger, const Record *record) {
     Ring *next = record->link.next;
-    return next == &roster->queues[record->queue].records ? NULL : OWNER_OF(next, Record, link);
+    return next == &ledger->queues[record->queue].records ? NULL : OWNER_OF(next, Record, link);
 }
 
 /* Harmless on a record that is in no queue. */
-static inline void queue_leave(Roster *roster, Record *record) {
+static inline void queue_leave(Ledger *ledger, Record *record) {
     if (record->queue == NO_QUEUE) return;
-    Queue *queue = &roster->queues[record->queue];
+    Queue *queue = &ledger->queues[record->queue];
     queue->count--;
     queue->size -= record->size;
     ring_remove(&record->link);
@@ -133,9 +133,9 @@ static inline void queue_leave(Roster *roster, Record *record) {
 }
 
 /* Moves a record, from wherever it is, to just before another, or to the end if that is NULL. */
-static inline void queue_insert(Roster *roster, QueueId id, Record *record, Record *before) {
-    queue_leave(roster, record);
-    Queue *queue = &roster->queues[id];
+static inline void queue_insert(Ledger *ledger, QueueId id, Record *record, Record *before) {
+    queue_leave(ledger, record);
+    Queue *queue = &ledger->queues[id];
     queue->count++;
     queue->size += record->size;
     ring_append(before ? &before->link : &queue->records, &record->link);
@@ -143,10 +143,10 @@ static inline void queue_insert(Roster *roster, QueueId id, Record *record, Reco
 }
 
 /* Moves a record, from wherever it is, to be the newest of a queue. */
-static inline void queue_push(Roster *roster, QueueId id, Record *record) {
-    queue_insert(roster, id, record, NULL);
+static inline void queue_push(Ledger *ledger, QueueId id, Record *record) {
+    queue_insert(ledger, id, record, NULL);
 }
 
 /* Moves the oldest of one queue on to another until its size is within `limit`, or for TIDY_STEPS.
  * The newest stays, however large. */
-void queue_overflow(Roster *roster, QueueId from, size_t limit, QueueId to);
+void queue_overflow(Ledger *ledger, QueueId from, size_t limit, QueueId to);

@@ -1,8 +1,8 @@
-#include "server/tracker.h"
+#include "server/tracking_session.h"
 
 #include "server/client.h"
 
-void tracker_redirect(Tracker *tracker, Client *target) {
+void tracking_redirect(TrackingSession *tracker, Client *target) {
     ring_remove(&tracker->of_redirect);
     if (target) ring_append(&target->redirected, &tracker->of_redirect);
     tracker->redirect = target;
@@ -10,7 +10,7 @@ void tracker_redirect(Tracker *tracker, Client *target) {
     tracker->redirect_broken = false;
 }
 
-static void report_broken_redirect(Tracker *tracker) {
+static void report_broken_redirect(TrackingSession *tracker) {
     tracker->redirect_broken = true;
     Reply *push = tracker->client->reply.protocol == RESP3 ? push_begin(tracker->client) : NULL;
     if (!push) return;
@@ -19,7 +19,7 @@ static void report_broken_redirect(Tracker *tracker) {
     reply_integer(push, (int64_t)tracker->redirect_id);
 }
 
-Reply *tracker_begin_invalidation(Tracker *tracker) {
+Reply *tracking_begin_invalidation(TrackingSession *tracker) {
     if (tracker->redirect_id && !tracker->redirect) {
         report_broken_redirect(tracker);
         return NULL;
