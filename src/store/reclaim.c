@@ -48,7 +48,7 @@ static size_t take_keys(Store *store, Dict *dict, size_t *cursor, void *objects[
 }
 
 static void renew(Store *store, Dict *dict) {
-    *dict = dict_make(&store->tables, store->seed, random_next(store->random));
+    *dict = dict_make(&store->tables, store->seed, random_next(&store->salts));
 }
 
 void reclaim_now(Store *store, Dict *dict) {

@@ -31,7 +31,7 @@ Store *store_create(const StoreOptions *options) {
         Db *db = &store->dbs[number];
         *db = (Db){.store = store,
                    .number = number,
-                   .dict = dict_make(&store->tables, store->seed, random_next(store->random))};
+                   .dict = dict_make(&store->tables, store->seed, random_next(&store->salts))};
         ring_init(&db->occupied);
     }
     store_configure(store, &options->settings);

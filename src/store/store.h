@@ -82,6 +82,7 @@ struct Store {
     Evictor *evictor;
     Tracker *tracker; /* these two: see books.h */
     bool taking_over;
+    Random salts;  /* a new one for each dict */
     bool expiring; /* active expiry has more to do */
     Lookahead lookahead;
 };
