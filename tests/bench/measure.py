@@ -8,13 +8,15 @@ import sys
 from pathlib import Path
 
 from client import ReplyError
+from commands import commands, scaling
 from hits import hits
 from limit import limit
 from memory import collections, memory
 from report import HEADING
 from speed import speed, stalls
 
-SUITES = {suite.__name__: suite for suite in (speed, memory, collections, hits, limit, stalls)}
+SUITES = {suite.__name__: suite
+          for suite in (speed, memory, collections, commands, scaling, hits, limit, stalls)}
 
 
 def parse_options() -> argparse.Namespace:
