@@ -49,8 +49,16 @@ static bool skip_thousands_mark(Slice *text) {
     return false;
 }
 
+static bool parse_scientific(Slice cell, uint64_t *bytes) {
+    double value;
+    if (!memchr(cell.data, '+', cell.length) || !number_parse_double(cell, &value)) return false;
+    if (value < 0 || value > UINT32_MAX) return false;
+    *bytes = (uint64_t)value;
+    return (double)*bytes == value;
+}
+
 bool cells_parse_size(Slice cell, uint64_t *bytes) {
-    if (bytes_parse(cell, bytes)) return true;
+    if (bytes_parse(cell, bytes) || parse_scientific(cell, bytes)) return true;
     *bytes = 0;
     do {
         uint64_t group;

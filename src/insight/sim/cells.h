@@ -21,7 +21,7 @@ static inline Slice cells_at(const Row *row, size_t column) {
     return column < row->count ? row->cells[column] : SLICE("");
 }
 
-/* A whole number of bytes: 4096, 4096.00, 4,096 or 4kb. */
+/* A whole number of bytes: 4096, 4096.00, 4,096, 4.096E+03 or 4kb. */
 bool cells_parse_size(Slice cell, uint64_t *bytes);
 
 /* Seconds, or 2024-05-01 12:00:00 with a space or a T. Numbers too large to be seconds since 1970

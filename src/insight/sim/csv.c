@@ -23,7 +23,16 @@ static bool read_time(Slice cell, int64_t *second, Problem *problem) {
                        SLICE_SHOWN(cell, SHOWN_BYTES));
 }
 
-static bool read_row(const CsvLayout *layout, const Row *row, Trace *trace, Problem *problem) {
+/* A spreadsheet's last row may add up the sizes above it. */
+static bool is_total(const Csv *csv, const Row *row) {
+    uint64_t size;
+    return csv->rows > 1 && slice_is(row->cells[0], "total") &&
+           cells_parse_size(cells_at(row, csv->layout.columns[COLUMN_SIZE]), &size) &&
+           size == csv->size_sum;
+}
+
+static bool read_row(Csv *csv, const Row *row, Trace *trace, Problem *problem) {
+    const CsvLayout *layout = &csv->layout;
     if (row->count > layout->width) {
         return problem_set(problem, "it has %zu columns, but the first row has %zu", row->count,
                            layout->width);
@@ -33,9 +42,13 @@ static bool read_row(const CsvLayout *layout, const Row *row, Trace *trace, Prob
     if (!event.name.length) return problem_set(problem, "the key is missing");
     size_t size = layout->columns[COLUMN_SIZE];
     size_t time = layout->columns[COLUMN_TIME];
-    return (size == CSV_NO_COLUMN || read_size(cells_at(row, size), &event.size, problem)) &&
-           (time == CSV_NO_COLUMN || read_time(cells_at(row, time), &event.second, problem)) &&
-           trace_add(trace, event, problem);
+    if (size != CSV_NO_COLUMN && !read_size(cells_at(row, size), &event.size, problem))
+        return false;
+    if (time != CSV_NO_COLUMN && !read_time(cells_at(row, time), &event.second, problem))
+        return false;
+    csv->rows++;
+    csv->size_sum += event.size;
+    return trace_add(trace, event, problem);
 }
 
 bool csv_read_line(Csv *csv, Slice line, size_t number, Trace *trace, Problem *problem) {
@@ -56,7 +69,7 @@ bool csv_read_line(Csv *csv, Slice line, size_t number, Trace *trace, Problem *p
     cells_split(line, layout->delimiter, &row);
     if (!row.unclosed || !layout->delimiter) {
         csv->open_row.length = 0;
-        return !row.count || read_row(layout, &row, trace, problem);
+        return !row.count || is_total(csv, &row) || read_row(csv, &row, trace, problem);
     }
     if (!csv->open_row.length) {
         csv->open_row_line = number;

@@ -28,6 +28,8 @@ typedef struct {
     Buffer header;
     Buffer open_row; /* the lines so far of a row that has line breaks in quotes */
     size_t open_row_line;
+    size_t rows;
+    uint64_t size_sum;
 } Csv;
 
 bool csv_read_line(Csv *csv, Slice line, size_t number, Trace *trace, Problem *problem);

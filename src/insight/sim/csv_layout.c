@@ -111,12 +111,11 @@ static bool guess_layout(Slice line, size_t number, const char *const chosen[COL
                          CsvLayout *layout, Problem *problem) {
     Row row;
     layout->delimiter = split_best(line, &row);
-    layout->width = row.count;
+    if (row.count) layout->width = row.count;
     uint64_t size;
     if (chosen[COLUMN_KEY] || chosen[COLUMN_SIZE]) {
         layout->width = CELLS_MAX;
-    } else if (row.count == 2 && layout->delimiter != '|' &&
-               cells_parse_size(row.cells[1], &size)) {
+    } else if (row.count == 2 && cells_parse_size(row.cells[1], &size)) {
         layout->columns[COLUMN_SIZE] = 1;
     } else if (row.count > 1) {
         return problem_set(problem,
@@ -130,21 +129,27 @@ static bool guess_layout(Slice line, size_t number, const char *const chosen[COL
 bool csv_find_layout(Slice start, const char *const chosen[COLUMN_ROLES], CsvLayout *layout,
                      Problem *problem) {
     *layout = csv_layout_of_keys();
-    Slice first = SLICE("");
-    size_t first_number = 0;
-    for (size_t number = 1, seen = 0; start.length && seen < LINES_SEARCHED; number++) {
+    Slice example = SLICE("");
+    size_t example_number = 0, seen = 0, delimited = 0;
+    for (size_t number = 1; start.length && seen < LINES_SEARCHED; number++) {
         Slice line = text_next_line(&start);
         Row row;
         char delimiter = split_best(line, &row);
         if (!row.count) continue;
-        if (is_header(&row, seen == 0, chosen)) {
+        if (number == 1 && delimiter && slice_is(row.cells[0], "sep=")) { /* a hint for Excel */
+            layout->header_line = number;
+            continue;
+        }
+        if (is_header(&row, seen++ == 0, chosen)) {
             *layout =
                 (CsvLayout){.delimiter = delimiter, .header_line = number, .width = row.count};
             return apply_choices(&row, chosen, layout, problem);
         }
-        if (seen++) continue;
-        first = line;
-        first_number = number;
+        if (!delimiter || (delimiter == '|' && !chosen[COLUMN_KEY]) || delimited++) continue;
+        example = line;
+        example_number = number;
     }
-    return guess_layout(first, first_number, chosen, layout, problem);
+    /* Where most lines have no delimiter, the others are keys that happen to contain one. */
+    if (delimited * 2 <= seen) example = SLICE("");
+    return guess_layout(example, example_number, chosen, layout, problem);
 }

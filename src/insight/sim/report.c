@@ -1,6 +1,7 @@
 #include "insight/sim/report.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 enum { NAME_WIDTH = 14, CELL_WIDTH = 8 };
 
@@ -97,8 +98,8 @@ void report_notes(const Sweep *sweep, const Trace *trace, Buffer *out) {
 void report_timing(const Sweep *sweep, const Trace *trace, Buffer *out) {
     double requests = (double)trace->count * (double)sweep->capacity_count;
     for (size_t row = 0; row < sweep->contender_count; row++) {
-        int64_t elapsed_us = sweep->elapsed_us[row] ? sweep->elapsed_us[row] : 1;
-        buffer_printf(out, "%-*s%6.1f million requests a second\n", NAME_WIDTH,
-                      sweep->contenders[row].name, requests / (double)elapsed_us);
+        double cpu_us = fmax(sweep->cpu_seconds[row] * 1e6, 1);
+        buffer_printf(out, "%-*s%6.1f million requests a CPU second\n", NAME_WIDTH,
+                      sweep->contenders[row].name, requests / cpu_us);
     }
 }

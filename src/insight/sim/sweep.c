@@ -3,6 +3,7 @@
 #include "server/config/kinds.h"
 
 #include <inttypes.h>
+#include <time.h>
 
 enum { DEFAULT_CAPACITIES = 7 };
 
@@ -53,20 +54,19 @@ static void show_position(void *context, size_t played) {
 }
 
 void sweep_run(Sweep *sweep, const Trace *trace, Progress *progress) {
-    Clock *clock = progress->clock;
     Position position = {.progress = progress,
                          .total = sweep->contender_count * sweep->capacity_count * trace->count};
     sweep->reads = trace->read_count;
     for (size_t row = 0; row < sweep->contender_count; row++) {
         position.policy = sweep->contenders[row].name;
-        int64_t start_us = clock->steady_us(clock);
+        clock_t start = clock();
         for (size_t column = 0; column < sweep->capacity_count; column++) {
             Replay replay = {sweep->contenders[row], sweep->capacities[column], sweep->rules,
                              show_position, &position};
             sweep->misses[row][column] = replay_run(&replay, trace);
             position.played_before += trace->count;
         }
-        sweep->elapsed_us[row] = clock->steady_us(clock) - start_us;
+        sweep->cpu_seconds[row] = (double)(clock() - start) / CLOCKS_PER_SEC;
     }
 }
 

@@ -16,7 +16,7 @@ typedef struct {
     /* Set by sweep_run(). */
     size_t reads;
     size_t misses[SWEEP_POLICIES_MAX][SWEEP_CAPACITIES_MAX];
-    int64_t elapsed_us[SWEEP_POLICIES_MAX];
+    double cpu_seconds[SWEEP_POLICIES_MAX];
 } Sweep;
 
 /* Where none were chosen, takes every policy, and round capacities from about 1% to 100% of what
