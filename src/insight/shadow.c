@@ -164,21 +164,26 @@ bool shadow_get(Shadow *shadow, KeyId id) {
     return true;
 }
 
-void shadow_put(Shadow *shadow, KeyId id, size_t size) {
-    if (shadow_get(shadow, id)) {
-        if (shadow->algorithm->stamps_writes) {
-            find_entry(shadow, id)->stamp = stamp_recency(&shadow->context);
-        }
-        shadow_resize(shadow, id, size);
-    } else if (size > shadow->capacity) {
-        return;
-    } else if (shadow->tracker) {
+void shadow_add(Shadow *shadow, KeyId id, size_t size) {
+    if (size > shadow->capacity) return;
+    if (shadow->tracker) {
         tracker_add(shadow->tracker, id, size);
         shrink_to(shadow, shadow->capacity);
     } else {
         shrink_to(shadow, shadow->capacity - size); /* first, or the new key could be sampled */
         add_entry(shadow, id, size);
     }
+}
+
+void shadow_put(Shadow *shadow, KeyId id, size_t size) {
+    if (!shadow_get(shadow, id)) {
+        shadow_add(shadow, id, size);
+        return;
+    }
+    if (shadow->algorithm->stamps_writes) {
+        find_entry(shadow, id)->stamp = stamp_recency(&shadow->context);
+    }
+    shadow_resize(shadow, id, size);
 }
 
 void shadow_resize(Shadow *shadow, KeyId id, size_t size) {

@@ -25,6 +25,9 @@ bool shadow_get(Shadow *shadow, KeyId id);
 /* Stores a key, and evicts to make room. Overwriting one counts as a use. */
 void shadow_put(Shadow *shadow, KeyId id, size_t size);
 
+/* The same, but quicker, for a key that has just missed. */
+void shadow_add(Shadow *shadow, KeyId id, size_t size);
+
 /* Corrects the size of a key that is resident, without counting as a use. */
 void shadow_resize(Shadow *shadow, KeyId id, size_t size);
 

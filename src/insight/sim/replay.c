@@ -58,16 +58,16 @@ static size_t run_belady(const Replay *replay, const Trace *trace) {
 /* True if it was a read that missed. */
 static bool serve(Shadow *shadow, const ReplayRules *rules, TraceRequest request) {
     KeyId id = id_of(request);
+    size_t size = size_of(rules, request);
     if (request.operation == OPERATION_DELETE) {
         shadow_remove(shadow, id);
-        return false;
-    }
-    if (request.operation == OPERATION_WRITE || !shadow_get(shadow, id)) {
-        shadow_put(shadow, id, size_of(rules, request));
-        return request.operation == OPERATION_READ;
-    }
-    if (request.resizes && rules->unit == UNIT_BYTES) {
-        shadow_resize(shadow, id, size_of(rules, request));
+    } else if (request.operation == OPERATION_WRITE) {
+        shadow_put(shadow, id, size);
+    } else if (!shadow_get(shadow, id)) {
+        shadow_add(shadow, id, size);
+        return true;
+    } else if (request.resizes && rules->unit == UNIT_BYTES) {
+        shadow_resize(shadow, id, size);
     }
     return false;
 }

@@ -4,7 +4,7 @@
 
 /* A scan is half as long as there are popular keys, and makes up a quarter of the requests. */
 static bool is_scanning(const Workload *workload, uint64_t index) {
-    uint64_t length = (workload->keys + 1) / 2;
+    uint64_t length = workload->keys > 1 ? workload->keys / 2 : 1;
     return workload->kind == WORKLOAD_SCAN && index / length % 4 == 3;
 }
 
@@ -31,6 +31,7 @@ static uint64_t key_at(const Workload *workload, uint64_t index, const double *t
 }
 
 bool workload_generate(const Workload *workload, Random *random, Trace *trace, Problem *problem) {
+    if (!workload->keys) return problem_set(problem, "a workload needs at least one key");
     double *totals = heap_alloc(trace->heap, workload->keys * sizeof *totals);
     double total = 0;
     for (uint64_t i = 0; i < workload->keys; i++) {
