@@ -19,7 +19,6 @@ struct Shadow {
     size_t capacity;
     Tracker *tracker; /* an exact algorithm needs only this, and a sampled one only the rest */
     Table entries;
-    HashSeed seed;
     size_t size;
     StampContext context;
     Pool pool;
@@ -27,31 +26,26 @@ struct Shadow {
 
 /* ---- The entries of a sampled algorithm ---- */
 
-static Slice name_of(const void *entry) {
-    return (Slice){(const char *)&((const Entry *)entry)->id, sizeof(KeyId)};
+static uint64_t id_of(const void *entry) {
+    return ((const Entry *)entry)->id;
 }
 
-static const TableKind entry_kind = {.name_of = name_of};
-
-static uint64_t hash_of(const Shadow *shadow, KeyId id) {
-    return key_hash(&shadow->seed, (Slice){(const char *)&id, sizeof id});
-}
+static const TableKind entry_kind = {.hash_of = id_of};
 
 static Entry *find_entry(const Shadow *shadow, KeyId id) {
-    return table_find(&shadow->entries, (Key){{(const char *)&id, sizeof id}, hash_of(shadow, id)});
+    return table_find_hash(&shadow->entries, id);
 }
 
 static void add_entry(Shadow *shadow, KeyId id, size_t size) {
-    uint64_t hash = hash_of(shadow, id);
     Entry *entry = heap_alloc(shadow->heap, sizeof *entry);
-    *entry = (Entry){id, size, shadow->algorithm->created(&shadow->context, hash)};
-    table_insert(&shadow->entries, hash, entry);
+    *entry = (Entry){id, size, shadow->algorithm->created(&shadow->context, id)};
+    table_insert(&shadow->entries, id, entry);
     shadow->size += size;
     shadow->context.key_count++;
 }
 
-static void drop_entry(Shadow *shadow, Entry *entry, uint64_t hash) {
-    table_remove(&shadow->entries, hash, entry);
+static void drop_entry(Shadow *shadow, Entry *entry) {
+    table_remove(&shadow->entries, entry->id, entry);
     shadow->size -= entry->size;
     shadow->context.key_count--;
     heap_free(shadow->heap, entry, sizeof *entry);
@@ -73,8 +67,7 @@ static void fill_pool(Shadow *shadow, void *const *entries, size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint64_t rank = algorithm->rank(&shadow->context, described[i]);
         if (!pool_wants(&shadow->pool, rank)) continue;
-        const Entry *entry = entries[i];
-        pool_add(&shadow->pool, (Candidate){.rank = rank, .hash = hash_of(shadow, entry->id)});
+        pool_add(&shadow->pool, (Candidate){.rank = rank, .hash = id_of(entries[i])});
     }
 }
 
@@ -82,10 +75,10 @@ static void fill_pool(Shadow *shadow, void *const *entries, size_t count) {
 static void evict_from_pool(Shadow *shadow) {
     const Algorithm *algorithm = shadow->algorithm;
     for (Candidate best; pool_take(&shadow->pool, &best);) {
-        Entry *entry = table_find_hash(&shadow->entries, best.hash);
+        Entry *entry = find_entry(shadow, best.hash);
         if (!entry || algorithm->rank(&shadow->context, describe(entry)) < best.rank) continue;
         if (algorithm->evicted) algorithm->evicted(&shadow->context, best.hash, entry->stamp);
-        drop_entry(shadow, entry, best.hash);
+        drop_entry(shadow, entry);
         return;
     }
 }
@@ -101,8 +94,7 @@ static void sample_and_evict(Shadow *shadow) {
         fill_pool(shadow, entries, count);
         evict_from_pool(shadow);
     } else {
-        Entry *entry = entries[random_below(random, count)];
-        drop_entry(shadow, entry, hash_of(shadow, entry->id));
+        drop_entry(shadow, entries[random_below(random, count)]);
     }
 }
 
@@ -123,7 +115,7 @@ Shadow *shadow_create(Heap *heap, const Algorithm *algorithm, size_t capacity, R
     *shadow = (Shadow){
         .heap = heap,
         .algorithm = algorithm,
-        .entries = table_make(heap, &entry_kind, &shadow->seed),
+        .entries = table_make(heap, &entry_kind, NULL),
         .context = {.random = random,
                     .lfu_log_factor = LFU_LOG_FACTOR,
                     .lfu_decay_minutes = LFU_DECAY_MINUTES},
@@ -205,7 +197,7 @@ void shadow_remove(Shadow *shadow, KeyId id) {
         return;
     }
     Entry *entry = find_entry(shadow, id);
-    if (entry) drop_entry(shadow, entry, hash_of(shadow, id));
+    if (entry) drop_entry(shadow, entry);
 }
 
 size_t shadow_count(const Shadow *shadow) {
