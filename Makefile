@@ -3,11 +3,12 @@
 define HELP
 make                        build build/larder-server and build/larder-sim
 make run [ARGS=...]         build it and start it with redis.conf and any further flags
-make test                   run the four suites below
+make test                   run the four suites below, and a soak of a few seconds
 make test-unit [ONLY=text]  in-process tests, or those with the text in their file or name
 make test-wire [ONLY=text]  the real binaries: the server through hiredis and raw sockets, and larder-sim
 make test-differential      replies compared with those recorded from Redis
 make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark
+make soak [SECONDS=600]     mixed work under changing limits, checked against a model; SEED=n varies it
 make test-peers PEERS=dir   replies compared with those of the live servers in a folder
 make bench PEER=server      benchmarks beside another server. SUITES="speed memory" chooses from
                             speed, memory, collections, hits, limit and stalls; hits needs
@@ -76,8 +77,9 @@ C_FILES := $(sort $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/
 objects = $(patsubst %.c,$(OUT)/%.o,$(1))
 LIBRARY_OBJECTS := $(call objects,$(filter-out src/programs/%,$(SOURCES)))
 SUPPORT_OBJECTS := $(call objects,$(filter-out %_test.c,$(TEST_SOURCES)))
-UNIT_OBJECTS := $(call objects,$(filter-out tests/wire/%,$(filter %_test.c,$(TEST_SOURCES))))
+UNIT_OBJECTS := $(call objects,$(filter-out tests/wire/% tests/soak/%,$(filter %_test.c,$(TEST_SOURCES))))
 WIRE_OBJECTS := $(call objects,$(filter tests/wire/%_test.c,$(TEST_SOURCES)))
+SOAK_OBJECTS := $(call objects,$(filter tests/soak/%_test.c,$(TEST_SOURCES)))
 ARCHIVES := $(OUT)/libsupport.a $(OUT)/liblarder.a
 
 # ---- Building
@@ -104,7 +106,8 @@ $(SIMULATOR): $(OUT)/src/programs/larder_sim.o $(OUT)/liblarder.a
 
 $(OUT)/unit-tests: $(UNIT_OBJECTS) $(ARCHIVES)
 $(OUT)/wire-tests: $(WIRE_OBJECTS) $(ARCHIVES)
-$(OUT)/unit-tests $(OUT)/wire-tests: | packages-test
+$(OUT)/soak-tests: $(SOAK_OBJECTS) $(ARCHIVES)
+$(OUT)/unit-tests $(OUT)/wire-tests $(OUT)/soak-tests: | packages-test
 	@echo "link $@"
 	@$(LINK) -o $@ $^ -lhiredis $(LIBRARIES)
 
@@ -153,7 +156,7 @@ build/npm/clients/installed build/npm/linters/installed: | packages-clients
 
 # ---- Testing
 
-.PHONY: test test-unit test-wire test-differential test-clients test-peers
+.PHONY: test test-unit test-wire test-differential test-clients test-peers soak
 export LARDER_SERVER := $(abspath $(SERVER))
 export LARDER_SIM := $(abspath $(SIMULATOR))
 export PYTHONDONTWRITEBYTECODE := 1
@@ -162,8 +165,9 @@ export UBSAN_OPTIONS ?= print_stacktrace=1
 DIFFERENTIAL := $(PYTHON) tests/differential/run.py --server $(SERVER)
 CLIENTS := NODE_PATH=build/npm/clients/node_modules $(PYTHON) tests/clients/run.py --server $(SERVER)
 
-test: $(SERVER) $(SIMULATOR) $(OUT)/unit-tests $(OUT)/wire-tests build/npm/clients/installed
-	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests \
+test: $(SERVER) $(SIMULATOR) $(OUT)/unit-tests $(OUT)/wire-tests $(OUT)/soak-tests \
+      build/npm/clients/installed
+	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests soak $(OUT)/soak-tests \
 	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS)'
 
 test-unit: $(OUT)/unit-tests
@@ -177,6 +181,9 @@ test-differential: $(SERVER) packages-test
 
 test-clients: $(SERVER) build/npm/clients/installed
 	@$(CLIENTS) $(ONLY)
+
+soak: $(OUT)/soak-tests $(SERVER)
+	@SOAK_SECONDS=$(or $(SECONDS),600) SOAK_SEED=$(SEED) $<
 
 test-peers: $(SERVER) packages-test
 	$(if $(PEERS),,$(error Name the folder that holds redis-server and valkey-server: PEERS=folder))

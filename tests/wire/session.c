@@ -64,6 +64,22 @@ void session_queue(Session *session, const char *format, ...) {
     va_end(arguments);
 }
 
+void session_queue_line(Session *session, const char *line) {
+    size_t count = 1;
+    for (const char *space = line; (space = strchr(space, ' ')); space++) count++;
+    const char **words = calloc(count, sizeof *words);
+    size_t *lengths = calloc(count, sizeof *lengths);
+    CHECK(words && lengths);
+    for (size_t i = 0; i < count; i++) {
+        words[i] = line;
+        lengths[i] = strcspn(line, " ");
+        line += lengths[i] + 1;
+    }
+    CHECK_EQUAL(redisAppendCommandArgv(session->redis, (int)count, words, lengths), REDIS_OK);
+    free(lengths);
+    free(words);
+}
+
 Slice ask(Session *session, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

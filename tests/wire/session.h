@@ -20,5 +20,8 @@ int64_t ask_integer(Session *session, const char *format, ...);
 void session_queue(Session *session, const char *format, ...);
 Slice session_next_reply(Session *session);
 
+/* Queues a command as it stands, with no formatting. Much quicker for one of many words. */
+void session_queue_line(Session *session, const char *line);
+
 /* The integer in a field of INFO. */
 int64_t session_info(Session *session, const char *field);
