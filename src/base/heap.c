@@ -64,7 +64,10 @@ static void charge(Heap *heap, size_t bytes) {
 }
 
 static void refund(Heap *heap, size_t bytes) {
-    for (; heap; heap = heap->parent) heap->used -= bytes;
+    for (; heap; heap = heap->parent) {
+        heap->used -= bytes;
+        heap->freed += bytes;
+    }
 }
 
 void heap_fail(size_t size) {

@@ -8,10 +8,12 @@
 #include "base/slice.h"
 
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct Heap {
     size_t used; /* bytes, as the allocator rounds them; includes the children's */
     struct Heap *parent;
+    uint64_t freed; /* bytes, ever */
 } Heap;
 
 /* The bytes that a request for `size` really takes. All of them may be used. */
@@ -56,6 +58,10 @@ typedef struct {
 } HeapReport;
 
 HeapReport heap_report(void);
+
+/* One of jemalloc's statistics, as it was at the last refresh; 0 if there is none of that name. */
+size_t heap_statistic(const char *name);
+void heap_refresh_statistics(void);
 
 /* Gives unused pages back to the system now. */
 void heap_purge(void);

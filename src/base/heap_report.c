@@ -33,21 +33,25 @@ void heap_purge_in_background(void) {}
 #define TEXT_OF(number) #number
 #define VERSION_TEXT(major, minor, patch) TEXT_OF(major) "." TEXT_OF(minor) "." TEXT_OF(patch)
 
-static size_t statistic(const char *name) {
+size_t heap_statistic(const char *name) {
     size_t value = 0;
     size_t size = sizeof value;
     return mallctl(name, &value, &size, NULL, 0) == 0 ? value : 0;
 }
 
-HeapReport heap_report(void) {
-    uint64_t epoch = 1; /* writing any epoch refreshes the statistics */
+void heap_refresh_statistics(void) {
+    uint64_t epoch = 1; /* writing any epoch does it */
     mallctl("epoch", NULL, NULL, &epoch, sizeof epoch);
+}
+
+HeapReport heap_report(void) {
+    heap_refresh_statistics();
     return (HeapReport){
         .allocator = "jemalloc-" VERSION_TEXT(JEMALLOC_VERSION_MAJOR, JEMALLOC_VERSION_MINOR,
                                               JEMALLOC_VERSION_BUGFIX),
-        .allocated = statistic("stats.allocated"),
-        .active = statistic("stats.active"),
-        .resident = statistic("stats.resident"),
+        .allocated = heap_statistic("stats.allocated"),
+        .active = heap_statistic("stats.active"),
+        .resident = heap_statistic("stats.resident"),
         .process_resident = process_resident(),
     };
 }

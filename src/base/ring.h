@@ -41,6 +41,12 @@ static inline void ring_append(Ring *head, Ring *link) {
     head->previous = link;
 }
 
+/* Points a member's neighbours at it, after it was copied to a new place. */
+static inline void ring_mend(Ring *link) {
+    link->previous->next = link;
+    link->next->previous = link;
+}
+
 /* Harmless on a link that is in no list. */
 static inline void ring_remove(Ring *link) {
     link->previous->next = link->next;

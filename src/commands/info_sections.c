@@ -3,6 +3,7 @@
 #include "base/version.h"
 #include "server/blocking.h"
 #include "server/client.h"
+#include "store/compact.h"
 
 #include <event2/event.h>
 #include <inttypes.h>
@@ -153,7 +154,7 @@ static void write_memory(Info *info) {
     put_count(info, "mem_clients_normal", use->client_buffers);
     put_count(info, "mem_aof_buffer", 0);
     put_text(info, "mem_allocator", report.allocator);
-    put_count(info, "active_defrag_running", 0);
+    put_count(info, "active_defrag_running", compact_is_running(store));
     put_count(info, "lazyfree_pending_objects", store->garbage_keys);
     put_count(info, "lazyfreed_objects", store->stats.background_frees);
 }
@@ -212,6 +213,8 @@ static void write_stats(Info *info) {
     put_count(info, "expire_cycle_cpu_milliseconds", keyspace->expiry_us / 1000);
     put_count(info, "evicted_keys", keyspace->evicted_keys);
     put_count(info, "evicted_clients", 0);
+    put_count(info, "active_defrag_hits", keyspace->blocks_moved);
+    put_count(info, "active_defrag_misses", keyspace->blocks_left);
     put_count(info, "keyspace_hits", keyspace->hits);
     put_count(info, "keyspace_misses", keyspace->misses);
     put_messaging(info);

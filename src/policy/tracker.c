@@ -143,6 +143,28 @@ size_t tracker_size(const Tracker *tracker) {
     return tracker->ledger.size;
 }
 
+typedef struct {
+    Tracker *tracker;
+    Mover *mover;
+} Compaction;
+
+static void *relocate_record(void *context, void *old) {
+    const Compaction *compaction = context;
+    Ledger *ledger = &compaction->tracker->ledger;
+    if (old == ledger->newcomer) return old;
+    Record *record = mover_offer(compaction->mover, old, ledger->record_size);
+    if (record == old) return record;
+    if (record->queue != NO_QUEUE) ring_mend(&record->link);
+    const Discipline *discipline = compaction->tracker->discipline;
+    if (discipline->moved) discipline->moved(ledger, old, record);
+    return record;
+}
+
+uint64_t tracker_compact(Tracker *tracker, uint64_t cursor, Mover *mover) {
+    return table_compact(&tracker->ledger.records, cursor, mover, relocate_record,
+                         &(Compaction){tracker, mover});
+}
+
 void tracker_prefetch(const Tracker *tracker, KeyId id) {
     table_prefetch_bucket(&tracker->ledger.records, id);
 }

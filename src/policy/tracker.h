@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/heap.h"
+#include "base/mover.h"
 
 #include <stdint.h>
 
@@ -41,6 +42,9 @@ bool tracker_evict(Tracker *tracker, KeyId *id);
 /* Resident keys, and the sum of their sizes. */
 size_t tracker_count(const Tracker *tracker);
 size_t tracker_size(const Tracker *tracker);
+
+/* Offers a few of its blocks to the mover, with the cursor of table_compact(). */
+uint64_t tracker_compact(Tracker *tracker, uint64_t cursor, Mover *mover);
 
 /* Starts to load the key's record into the processor's cache. */
 void tracker_prefetch(const Tracker *tracker, KeyId id);

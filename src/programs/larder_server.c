@@ -32,8 +32,12 @@ static bool answer_question(const char *argument, Heap *heap) {
 
 static bool serve(Settings *settings, Heap *heap, Problem *problem) {
     Clock clock = clock_of_system();
-    ServerOptions options = {
-        .heap = heap, .clock = &clock, .settings = settings, .families = command_families};
+    Slabs slabs = slabs_of_system();
+    ServerOptions options = {.heap = heap,
+                             .clock = &clock,
+                             .slabs = &slabs,
+                             .settings = settings,
+                             .families = command_families};
     random_from_system(&options.hash_seed, sizeof options.hash_seed);
     random_from_system(&options.random_seed, sizeof options.random_seed);
     Process process;

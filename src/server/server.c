@@ -20,12 +20,13 @@ static void choose_run_id(Server *server) {
     }
 }
 
-static Store *create_store(Server *server) {
+static Store *create_store(Server *server, Slabs *slabs) {
     return store_create(&(StoreOptions){
         .heap = server->heap,
         .clock = server->clock,
         .random = &server->random,
         .seed = &server->seed,
+        .slabs = slabs,
         .db_count = (int)server->settings->databases,
         .settings = server->settings->store,
     });
@@ -59,7 +60,7 @@ Server *server_create(const ServerOptions *options) {
     }
     tracking_init(&server->tracking, &server->buffers, &server->seed);
     server->blocking = blocking_create(server);
-    server->store = create_store(server);
+    server->store = create_store(server, options->slabs);
     server_apply_settings(server);
     server->startup_memory = server->stats.peak_memory = server_used_memory(server);
     return server;

@@ -56,6 +56,7 @@ typedef struct Server {
 typedef struct {
     Heap *heap;
     Clock *clock;
+    Slabs *slabs; /* NULL for no compaction */
     Settings *settings;
     const CommandFamily *const *families; /* ends with NULL */
     HashSeed hash_seed;

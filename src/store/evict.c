@@ -1,6 +1,7 @@
 #include "store/evict.h"
 
 #include "store/books.h"
+#include "store/compact.h"
 #include "store/edit.h"
 #include "store/expire.h"
 #include "store/reclaim.h"
@@ -54,6 +55,7 @@ static Room free_within(Store *store, size_t target, Budget budget) {
 }
 
 Room evict_make_room(Store *store) {
+    if (compact_is_owed(store)) return ROOM_COMING;
     if (store->heap->used <= store->ceiling) return ROOM_READY;
     if (store->evictor->behind) return ROOM_COMING;
     Room room = free_briefly(store, store->ceiling);

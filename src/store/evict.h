@@ -10,7 +10,7 @@
 
 typedef enum {
     ROOM_READY,  /* data may be added */
-    ROOM_COMING, /* a slice was not enough: ask again after store_work() */
+    ROOM_COMING, /* eviction or compaction is behind: ask again after store_work() */
     ROOM_NONE,   /* over the limit, and the policy has nothing to evict */
 } Room;
 

@@ -267,3 +267,10 @@ robj *robj_set_deadline(Heap *heap, robj *object, int64_t deadline_ms) {
 robj *robj_set_key(Heap *heap, robj *object, Slice key) {
     return rebuild(heap, object, key, robj_deadline(object));
 }
+
+robj *robj_relocate(robj *object, Mover *mover) {
+    if (object->form == FORM_APART) {
+        set_pointer(object, mover_offer(mover, pointer_of(object), object->value_length));
+    }
+    return mover_offer(mover, object, own_size(object));
+}

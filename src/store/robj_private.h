@@ -27,6 +27,9 @@ char *robj_string_bytes(robj *object);
 robj *robj_set_deadline(Heap *heap, robj *object, int64_t deadline_ms);
 robj *robj_set_key(Heap *heap, robj *object, Slice key);
 
+/* Offers the object's blocks, but not a structure's, and returns where it is now. */
+robj *robj_relocate(robj *object, Mover *mover);
+
 void robj_set_stamp(robj *object, Stamp stamp);
 
 void robj_free(Heap *heap, robj *object);

@@ -1,6 +1,7 @@
 #include "store/store.h"
 
 #include "store/books.h"
+#include "store/compact.h"
 #include "store/evict.h"
 #include "store/expire.h"
 #include "store/reclaim.h"
@@ -25,6 +26,7 @@ Store *store_create(const StoreOptions *options) {
         .db_count = options->db_count,
         .evictor = evictor_create(heap),
     };
+    store->compactor = compactor_create(store, options->slabs);
     ring_init(&store->occupied);
     ring_init(&store->garbage);
     for (int number = 0; number < store->db_count; number++) {
@@ -44,6 +46,7 @@ void store_destroy(Store *store) {
     books_open(store, NULL);
     for (int i = 0; i < store->db_count; i++) reclaim_now(store, &store->dbs[i].dict);
     while (reclaim_step(store)) continue;
+    compactor_destroy(store->compactor);
     evictor_destroy(store->evictor, heap);
     heap_free(heap, store->dbs, (size_t)store->db_count * sizeof(Db));
     heap_free(heap, store, sizeof *store);
@@ -64,6 +67,7 @@ void store_configure(Store *store, const StoreSettings *settings) {
     books_tend(store);
     store->stamps.lfu_log_factor = (uint32_t)settings->lfu_log_factor;
     store->stamps.lfu_decay_minutes = (uint32_t)settings->lfu_decay_minutes;
+    store->compaction_due = 0;
     evict_restart(store);
     if (evict_has_work(store) || store->taking_over)
         work_toward_limit(store, budget_of_slice(store->clock));
@@ -79,12 +83,13 @@ void store_tick(Store *store) {
     store->stamps.seconds = (uint64_t)now_us / 1000000;
     store_read_clock(store);
     books_tend(store);
+    compact_tick(store);
     store->expiring = !ring_is_alone(&store->occupied);
 }
 
 bool store_has_work(const Store *store) {
     return store->expiring || store->taking_over || evict_has_work(store) ||
-           !ring_is_alone(&store->garbage);
+           !ring_is_alone(&store->garbage) || compact_has_work(store);
 }
 
 static void expire_and_count(Store *store, Budget budget) {
@@ -101,4 +106,5 @@ void store_work(Store *store) {
     work_toward_limit(store, budget);
     if (store->expiring) expire_and_count(store, budget);
     while (reclaim_step(store) && !budget_spent(budget)) continue;
+    if (compact_has_work(store)) compact_work(store, budget);
 }

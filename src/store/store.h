@@ -2,6 +2,7 @@
  * and is given its memory account, its time and its randomness. */
 #pragma once
 
+#include "base/slabs.h"
 #include "policy/policy.h"
 #include "store/db.h"
 #include "store/event.h"
@@ -40,6 +41,8 @@ typedef struct {
     uint64_t expiry_slices_spent; /* slices of active expiry that ran out of time */
     uint64_t expiry_us;           /* time in active expiry */
     uint64_t background_frees;    /* keys freed in the background */
+    uint64_t blocks_moved;        /* by compaction */
+    uint64_t blocks_left;         /* that it looked at and left in place */
 } StoreStats;
 
 typedef struct {
@@ -47,11 +50,13 @@ typedef struct {
     Clock *clock;
     Random *random;
     const HashSeed *seed;
+    Slabs *slabs; /* NULL for no compaction */
     int db_count;
     StoreSettings settings;
     StoreObserver observer;
 } StoreOptions;
 
+typedef struct Compactor Compactor;
 typedef struct Evictor Evictor;
 
 struct Store {
@@ -80,7 +85,9 @@ struct Store {
     Ring garbage;  /* see reclaim.h */
     size_t garbage_keys;
     Evictor *evictor;
-    Tracker *tracker; /* these two: see books.h */
+    Compactor *compactor;
+    uint64_t compaction_due; /* how much the heap may have freed before compaction is asked */
+    Tracker *tracker;        /* these two: see books.h */
     bool taking_over;
     Random salts;  /* a new one for each dict */
     bool expiring; /* active expiry has more to do */
@@ -107,8 +114,8 @@ static inline void store_notice(Db *db, Key key, Event event) {
     if (observer->key_noticed) observer->key_noticed(observer->context, db, key, event);
 }
 
-/* Whether background work waits: expiry, eviction down to the limit, a change of policy, or
- * freeing. */
+/* Whether background work waits: expiry, eviction down to the limit, a change of policy,
+ * freeing or compaction. */
 bool store_has_work(const Store *store);
 
 /* Does one slice of it. */

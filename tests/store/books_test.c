@@ -53,6 +53,8 @@ static void change_a_key(Fixture *fixture, Random *random) {
 static void change_much(Fixture *fixture, Random *random, const Policy *policy) {
     Db *dbs = fixture->store->dbs;
     uint64_t choice = random_below(random, 6);
+    fixture->waste.sparse = fixture->waste.sparse ? 0 : 1 << 30; /* so that compaction joins in */
+    fixture_advance_ms(fixture, 100);
     if (choice == 0) edit_flush(&dbs[random_below(random, 3)], FLUSH_NOW);
     if (choice == 1) edit_flush(&dbs[random_below(random, 3)], FLUSH_IN_BACKGROUND);
     if (choice == 2) edit_swap(&dbs[0], &dbs[1]);

@@ -21,11 +21,30 @@ static void record_db(void *context, Db *db, Db *successor) {
                   successor ? successor->number : -1);
 }
 
+static void *always_move(Mover *mover, void *block, size_t size) {
+    Heap *heap = &OWNER_OF(mover, Fixture, slabs.mover)->scratch;
+    void *moved = memcpy(heap_alloc(heap, size), block, heap_block_size(size));
+    memset(block, 0xdd, size);
+    heap_free(heap, block, size);
+    return moved;
+}
+
+static Waste report_waste(Slabs *slabs) {
+    return OWNER_OF(slabs, Fixture, slabs)->waste;
+}
+
+static void count_purge(Slabs *slabs) {
+    Fixture *fixture = OWNER_OF(slabs, Fixture, slabs);
+    fixture->purges++;
+    fixture->waste.dirty = 0;
+}
+
 Fixture *fixture_create(const char *policy) {
     Fixture *fixture = malloc(sizeof *fixture);
     CHECK(fixture);
     *fixture = (Fixture){
         .clock = fake_clock_make(),
+        .slabs = {.mover = {always_move}, .measure = report_waste, .purge = count_purge},
         .random = {1},
         .seed = {{2, 3}},
         .events = {.heap = &fixture->scratch},
@@ -35,6 +54,7 @@ Fixture *fixture_create(const char *policy) {
         .clock = &fixture->clock.clock,
         .random = &fixture->random,
         .seed = &fixture->seed,
+        .slabs = &fixture->slabs,
         .db_count = 16,
         .settings = {.policy = policy_named(slice_of(policy)),
                      .samples = 5,

@@ -17,6 +17,9 @@ typedef struct {
     bool recording;
     Buffer events; /* while recording: "set 0 name;" for a key, "replace 0 1;" for a database */
     Heap scratch;
+    Slabs slabs; /* report the waste below, and move every block that they are offered */
+    Waste waste;
+    int purges;
 } Fixture;
 
 /* From `first` up to, but not including, `end`. */

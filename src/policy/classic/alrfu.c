@@ -59,6 +59,7 @@ static const Discipline discipline = {
     .used = used,
     .victim = lrfu_victim,
     .dropped = lrfu_dropped,
+    .moved = lrfu_moved,
 };
 
 const Algorithm alrfu_algorithm = {.created = lru_created, .discipline = &discipline};

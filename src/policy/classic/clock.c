@@ -35,12 +35,18 @@ static void dropped(Ledger *ledger, Record *record) {
     if (face->hand == record) face->hand = queue_after(ledger, record);
 }
 
+static void moved(Ledger *ledger, const Record *old, Record *record) {
+    ClockFace *face = ledger->state;
+    if (face->hand == old) face->hand = record;
+}
+
 static const Discipline discipline = {
     .state_size = sizeof(ClockFace),
     .admit = admit,
     .used = used,
     .victim = victim,
     .dropped = dropped,
+    .moved = moved,
 };
 
 const Algorithm clock_algorithm = {.created = lru_created, .discipline = &discipline};

@@ -29,4 +29,7 @@ struct Discipline {
     /* An admitted key is about to be freed. It is still in its queue, but no longer in the ledger's
      * `count`. After the last key, the algorithm must hold no memory. */
     void (*dropped)(Ledger *ledger, Record *record);
+    /* Compaction has moved a record from `old`, which is only to be compared. Its queue is mended
+     * already; any other pointer to it is the algorithm's to mend. */
+    void (*moved)(Ledger *ledger, const Record *old, Record *record);
 };

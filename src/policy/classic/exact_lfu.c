@@ -68,6 +68,11 @@ static Record *victim(Ledger *ledger) {
     return OWNER_OF(lowest->members.next, Record, link);
 }
 
+static void moved(Ledger *ledger, const Record *old, Record *record) {
+    (void)ledger, (void)old;
+    ring_mend(&record->link);
+}
+
 static const Discipline discipline = {
     .state_size = sizeof(Lfu),
     .record_size = sizeof(LfuRecord),
@@ -76,6 +81,7 @@ static const Discipline discipline = {
     .used = used,
     .victim = victim,
     .dropped = dropped,
+    .moved = moved,
 };
 
 const Algorithm exact_lfu_algorithm = {.created = lru_created, .discipline = &discipline};

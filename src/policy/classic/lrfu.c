@@ -45,6 +45,12 @@ void lrfu_dropped(Ledger *ledger, Record *record) {
     ranking_remove(&lrfu->by_weight, ledger->heap, record);
 }
 
+void lrfu_moved(Ledger *ledger, const Record *old, Record *record) {
+    (void)old;
+    Lrfu *lrfu = ledger->state;
+    ranking_mend(&lrfu->by_weight, record);
+}
+
 static const Discipline discipline = {
     .state_size = sizeof(Lrfu),
     .start = lrfu_start,
@@ -52,6 +58,7 @@ static const Discipline discipline = {
     .used = lrfu_used,
     .victim = lrfu_victim,
     .dropped = lrfu_dropped,
+    .moved = lrfu_moved,
 };
 
 const Algorithm lrfu_algorithm = {.created = lru_created, .discipline = &discipline};

@@ -14,3 +14,4 @@ void lrfu_admit(Ledger *ledger, Record *record);
 void lrfu_used(Ledger *ledger, Record *record);
 Record *lrfu_victim(Ledger *ledger);
 void lrfu_dropped(Ledger *ledger, Record *record);
+void lrfu_moved(Ledger *ledger, const Record *old, Record *record);

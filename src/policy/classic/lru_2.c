@@ -99,6 +99,12 @@ static Record *victim(Ledger *ledger) {
     return record;
 }
 
+static void moved(Ledger *ledger, const Record *old, Record *record) {
+    (void)old;
+    Lru2 *lru2 = ledger->state;
+    if (record->queue == NO_QUEUE) ranking_mend(&lru2->by_use_before, record);
+}
+
 static const Discipline discipline = {
     .state_size = sizeof(Lru2),
     .record_size = sizeof(Lru2Record),
@@ -107,6 +113,7 @@ static const Discipline discipline = {
     .used = used,
     .victim = victim,
     .dropped = dropped,
+    .moved = moved,
 };
 
 const Algorithm lru_2_algorithm = {.created = lru_created, .discipline = &discipline};

@@ -54,6 +54,10 @@ void ranking_change(Ranking *ranking, Record *record, double rank) {
     fill(ranking, record->position, record);
 }
 
+void ranking_mend(Ranking *ranking, Record *record) {
+    put(ranking, record->position, record);
+}
+
 Record *ranking_lowest(const Ranking *ranking) {
     return ranking->records.length ? *slot(ranking, 0) : NULL;
 }

@@ -13,5 +13,8 @@ void ranking_add(Ranking *ranking, Heap *heap, Record *record, double rank);
 void ranking_remove(Ranking *ranking, Heap *heap, Record *record);
 void ranking_change(Ranking *ranking, Record *record, double rank);
 
+/* After a record in it was copied to a new place. */
+void ranking_mend(Ranking *ranking, Record *record);
+
 /* NULL if it is empty. */
 Record *ranking_lowest(const Ranking *ranking);

@@ -35,12 +35,18 @@ static void dropped(Ledger *ledger, Record *record) {
     if (sieve->hand == record) sieve->hand = queue_after(ledger, record);
 }
 
+static void moved(Ledger *ledger, const Record *old, Record *record) {
+    Sieve *sieve = ledger->state;
+    if (sieve->hand == old) sieve->hand = record;
+}
+
 static const Discipline discipline = {
     .state_size = sizeof(Sieve),
     .admit = admit,
     .used = used,
     .victim = victim,
     .dropped = dropped,
+    .moved = moved,
 };
 
 const Algorithm sieve_algorithm = {.created = lru_created, .discipline = &discipline};
