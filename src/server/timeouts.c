@@ -1,19 +1,34 @@
 #include "server/timeouts.h"
 
 #include <event2/event.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
 
 /* The turn of the loop that follows does the work. */
-static void on_alarm(evutil_socket_t socket, short what, void *context) {
-    (void)socket, (void)what, (void)context;
+static void on_alarm(evutil_socket_t timer, short what, void *context) {
+    (void)what, (void)context;
+    uint64_t rings;
+    (void)!read(timer, &rings, sizeof rings);
 }
 
+/* The alarm is a timer of the kernel's. Those of libevent run on a clock that ticks every few
+ * milliseconds, and making them precise would cost a system call in every turn of the loop. */
 Timeouts timeouts_make(Heap *heap, Clock *clock, struct event_base *loop) {
-    return (Timeouts){{.heap = heap}, clock, evtimer_new(loop, on_alarm, NULL), 0};
+    int timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+    if (timer < 0) {
+        perror("Cannot create a timer");
+        abort();
+    }
+    return (Timeouts){{.heap = heap}, clock, event_new(loop, timer, EV_READ, on_alarm, NULL), 0};
 }
 
 void timeouts_release(Timeouts *timeouts) {
+    int timer = event_get_fd(timeouts->alarm);
     buffer_release(&timeouts->order);
     event_free(timeouts->alarm);
+    close(timer);
 }
 
 size_t timeouts_count(const Timeouts *timeouts) {
@@ -49,11 +64,13 @@ static void sift(Timeouts *timeouts, size_t vacant, Timeout *timeout) {
 static void set_alarm(Timeouts *timeouts, int64_t now_us) {
     const int64_t longest_us = INT64_C(3600) * 1000000;
     int64_t deadline_us = order_of(timeouts)[0]->deadline_us;
-    if (timeouts->alarm_us <= deadline_us && evtimer_pending(timeouts->alarm, NULL)) return;
-    int64_t wait_us = deadline_us > now_us ? deadline_us - now_us : 0;
+    if (timeouts->alarm_us <= deadline_us && event_pending(timeouts->alarm, EV_READ, NULL)) return;
+    int64_t wait_us = deadline_us > now_us ? deadline_us - now_us : 1; /* 0 would stop it */
     if (wait_us > longest_us) wait_us = longest_us;
     timeouts->alarm_us = now_us + wait_us;
-    evtimer_add(timeouts->alarm, (&(struct timeval){wait_us / 1000000, wait_us % 1000000}));
+    struct itimerspec once = {.it_value = {wait_us / 1000000, wait_us % 1000000 * 1000}};
+    timerfd_settime(event_get_fd(timeouts->alarm), 0, &once, NULL);
+    event_add(timeouts->alarm, NULL);
 }
 
 void timeouts_start(Timeouts *timeouts, Timeout *timeout, int64_t duration_ms) {

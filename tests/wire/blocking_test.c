@@ -50,3 +50,18 @@ TEST(a_waiter_whose_close_is_still_unread_takes_nothing) {
     session_close(session);
     spawn_stop(&server);
 }
+
+TEST(a_short_timeout_brings_the_alarm_of_a_long_one_forward) {
+    enum { WAITS = 2 * PATIENCE_SECONDS };
+    Spawned server = spawn_server(WORDS("--hz", "1"));
+    int patient = raw_connect(&server);
+    RAW_SEND(patient, "PING\r\nBLPOP other 1000\r\n");
+    RAW_EXPECT(patient, "+PONG\r\n");
+    Session *session = session_open(&server);
+    int64_t start_ms = steady_ms();
+    for (int i = 0; i < WAITS; i++) CHECK_TEXT(ask(session, "BLPOP k 0.001"), "(nil)");
+    CHECK_BETWEEN(steady_ms() - start_ms, WAITS, PATIENCE_SECONDS * 1000);
+    session_close(session);
+    close(patient);
+    spawn_stop(&server);
+}
