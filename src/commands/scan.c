@@ -36,7 +36,10 @@ static void keys(Call *call) {
 }
 
 static void randomkey(Call *call) {
-    const robj *object = db_random(call->db);
+    const robj *object;
+    while (!(object = db_random(call->db)) && db_key_count(call->db)) {
+        if (call_postpone(call)) return;
+    }
     if (object) {
         reply_bulk(call->reply, robj_key(object));
     } else {

@@ -10,6 +10,13 @@ Key call_key(const Call *call, size_t index) {
     return hash ? (Key){call->args[index], hash} : key_of(&call->server->seed, call->args[index]);
 }
 
+bool call_postpone(Call *call) {
+    if (call->client->transaction.open) return false;
+    client_schedule(call->client);
+    call->postponed = true;
+    return true;
+}
+
 /* ---- Lookups ---- */
 
 static Edit look_up(Call *call, size_t index, Access access) {

@@ -20,11 +20,16 @@ struct Call {
     Client *client;
     Server *server;
     bool effect_stated;
+    bool postponed;
     bool invalidated_all; /* tracking clients have been told to drop their caches */
 };
 
 /* The argument at `index` as a key. */
 Key call_key(const Call *call, size_t index);
+
+/* For a handler that has neither replied nor written: other clients get a turn, and then the
+ * request runs again from the start. False inside a transaction, which must go on. */
+bool call_postpone(Call *call);
 
 /* ---- Looking up the key at `index`. All honour CLIENT NO-TOUCH. ---- */
 

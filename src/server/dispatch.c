@@ -9,7 +9,7 @@
 
 enum { QUOTED_LENGTH_MAX = 128 };
 
-void dispatch_run(Client *client, const Request *request) {
+Dispatched dispatch_run(Client *client, const Request *request) {
     Server *server = client->server;
     Store *store = server->store;
     Call call = {
@@ -30,12 +30,14 @@ void dispatch_run(Client *client, const Request *request) {
     if (client->tracker) tracking_note_call(&call);
     server->running = outer;
     if (client->pushes.waiting && !push_must_wait(client)) push_release(client);
+    if (call.postponed) return DISPATCH_LATER;
     server->stats.commands++;
     client->commands_run++;
     if (server->effects.sink && store->changes != changes && !call.effect_stated &&
         call.command->flags & CMD_WRITE) {
         call_state_effect(&call, call.args, call.count);
     }
+    return DISPATCH_DONE;
 }
 
 /* Until end_silence(), replies are written aside, while pushes go on to `audible`. */
@@ -175,7 +177,7 @@ static Dispatched admit(Client *client, const Request *request) {
     } else if (client->transaction.open && !(command->flags & CMD_UNQUEUED)) {
         queue(client, request);
     } else {
-        dispatch_run(client, request);
+        return dispatch_run(client, request);
     }
     return DISPATCH_DONE;
 }

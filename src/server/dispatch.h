@@ -12,14 +12,14 @@ typedef struct {
 
 typedef enum {
     DISPATCH_DONE,  /* it ran, was queued or was refused */
-    DISPATCH_LATER, /* nothing happened and the client now waits: offer the request again then */
+    DISPATCH_LATER, /* the client waits or is scheduled: offer the request again at its next turn */
 } Dispatched;
 
 /* Checks arity, authentication and memory, then queues the request inside MULTI or runs it. */
 Dispatched dispatch_request(Client *client, const Request *request);
 
 /* Runs a request that has passed those checks, as EXEC does with its queue. */
-void dispatch_run(Client *client, const Request *request);
+Dispatched dispatch_run(Client *client, const Request *request);
 
 /* The same for the request of a blocked client. If `silent`, the reply is dropped. */
 void dispatch_run_again(Client *client, const Request *request, bool silent);

@@ -76,7 +76,9 @@ int64_t db_average_ttl_ms(const Db *db) {
 }
 
 const robj *db_random(Db *db) {
-    for (robj *object; (object = table_random(&db->dict.table, db->store->random));) {
+    enum { DRAWS_MAX = 1000 };
+    for (int draws = 0; draws < DRAWS_MAX && db_key_count(db); draws++) {
+        robj *object = table_random(&db->dict.table, db->store->random);
         if (!expire_is_due(db->store, object)) return object;
         expire_key(db, object);
     }

@@ -43,7 +43,8 @@ size_t db_timed_hash_count(const Db *db);
 /* The mean time that volatile keys have left, or 0. */
 int64_t db_average_ttl_ms(const Db *db);
 
-/* NULL if there is no live key. */
+/* A live key, chosen by chance. It deletes the expired keys that it meets, and gives up after a
+ * slice's worth of them: NULL means that there is no live key only if the database is now empty. */
 const robj *db_random(Db *db);
 
 /* Must not change the database. */

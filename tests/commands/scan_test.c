@@ -83,3 +83,31 @@ TEST(one_scan_lists_a_database_of_fewer_keys_than_its_count) {
     CHECK_CONTAINS(rig_run(walk.rig->client, "SCAN 0"), "*2\r\n$1\r\n0\r\n*9\r\n");
     rig_destroy(walk.rig);
 }
+
+/* Many keys have expired at once, and the cron has not come to them. */
+static Rig *rig_after_mass_expiry(void) {
+    Rig *rig = rig_create();
+    for (int i = 0; i < PASSING_KEYS; i++) rig_run(rig->client, "SET passing:%d v PX 10", i);
+    fake_clock_advance_ms(&rig->clock, 11);
+    return rig;
+}
+
+TEST(randomkey_lets_others_run_while_it_clears_expired_keys) {
+    Rig *rig = rig_after_mass_expiry();
+    uint64_t commands = rig->server->stats.commands;
+    CHECK_EQUAL(rig_send(rig->client, SLICE("RANDOMKEY\r\nPING\r\n")).length, 0);
+    CHECK_BETWEEN(rig_integer(rig_connect(rig), "DBSIZE"), PASSING_KEYS / 2, PASSING_KEYS);
+    rig_settle(rig);
+    CHECK_TEXT(rig_receive(rig->client).data, "$-1\r\n+PONG\r\n");
+    CHECK_EQUAL(rig->server->stats.commands - commands, 3);
+    rig_destroy(rig);
+}
+
+TEST(randomkey_in_a_transaction_finds_the_one_live_key_at_once) {
+    Rig *rig = rig_after_mass_expiry();
+    rig_run(rig->client, "SET live v");
+    rig_run(rig->client, "MULTI");
+    rig_run(rig->client, "RANDOMKEY");
+    CHECK_TEXT(rig_run(rig->client, "EXEC"), "*1\r\n$4\r\nlive\r\n");
+    rig_destroy(rig);
+}

@@ -57,7 +57,10 @@ TEST(scans_and_random_picks_pass_over_expired_keys) {
     do cursor = db_scan(fixture->db, cursor, count_lasting, &count);
     while (cursor);
     CHECK_EQUAL(count, 3);
-    for (int i = 0; i < 10; i++) count_lasting(&count, db_random(fixture->db));
+    while (count < 13) {
+        const robj *object = db_random(fixture->db);
+        if (object) count_lasting(&count, object);
+    }
 
     fixture_put(fixture, KEYS(0, 3), 10);
     fixture_advance_ms(fixture, 11);
