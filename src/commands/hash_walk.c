@@ -5,6 +5,7 @@
 #include "server/server.h"
 #include "store/field_expiry.h"
 #include "types/hash.h"
+#include "types/hash_packed.h"
 
 /* Reads the hash at args[1], and leaves no expired field in it. */
 static bool read_live_hash(Call *call, Collection *hash) {
@@ -95,10 +96,14 @@ static void write_pick(const Draw *draw, Reply *reply, const HashField *field) {
     if (draw->picks.paired) reply_bulk(reply, field->value);
 }
 
-static void write_any(void *context, Reply *reply) {
+static void write_any(void *context, size_t rank, Reply *reply) {
     const Draw *draw = context;
     HashField field;
-    hash_random(draw->hash, draw->selection.random, &field);
+    if (draw->hash.structure) {
+        hash_random(draw->hash, draw->selection.random, &field);
+    } else {
+        hash_packed_at(draw->hash, rank, &field);
+    }
     write_pick(draw, reply, &field);
 }
 
@@ -119,7 +124,7 @@ static void reply_picks(Call *call, Collection hash, Picks picks) {
     size_t distinct = picks.count < count ? picks.count : count;
     Draw draw = {hash, picks, {&call->server->random, distinct, count}, call->reply};
     if (picks.repeats && count) {
-        picks_reply_repeating(call, picks, write_any, &draw);
+        picks_reply_repeating(call, picks, hash, write_any, &draw);
         return;
     }
     picks_open_reply(call->reply, picks, distinct);

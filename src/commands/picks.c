@@ -43,19 +43,64 @@ static void fail_too_many(Call *call) {
                 PICKS_REPEATING_MAX, PICKS_REPLY_BYTES_MAX >> 20);
 }
 
-void picks_reply_repeating(Call *call, Picks picks, PickWriter *write, void *context) {
+typedef struct {
+    size_t start;
+    size_t length; /* 0 until the element is first picked */
+} Excerpt;
+
+/* A packed collection is walked to reach a rank, so each element's reply is made only once. */
+typedef struct {
+    PickWriter *write;
+    void *context;
+    Excerpt *excerpts; /* of `text`, by rank; NULL if replies are not kept */
+    Buffer text;
+} Dealer;
+
+static Excerpt keep_reply(Dealer *dealer, size_t rank, const Reply *reply) {
+    size_t start = dealer->text.length;
+    Reply draft = reply_draft(reply);
+    draft.output.limit = 0; /* the limit applies where the copies go */
+    dealer->write(dealer->context, rank, &draft);
+    for (struct iovec piece; draft.output.length && output_peek(&draft.output, &piece, 1);) {
+        buffer_append(&dealer->text, (Slice){piece.iov_base, piece.iov_len});
+        output_consume(&draft.output, piece.iov_len);
+    }
+    return (Excerpt){start, dealer->text.length - start};
+}
+
+static void deal(Dealer *dealer, size_t rank, Reply *reply) {
+    if (!dealer->excerpts) {
+        dealer->write(dealer->context, rank, reply);
+        return;
+    }
+    Excerpt *excerpt = &dealer->excerpts[rank];
+    if (!excerpt->length) *excerpt = keep_reply(dealer, rank, reply);
+    output_append(&reply->output, (Slice){dealer->text.data + excerpt->start, excerpt->length});
+}
+
+void picks_reply_repeating(Call *call, Picks picks, Collection collection, PickWriter *write,
+                           void *context) {
     if (picks.count > PICKS_REPEATING_MAX) {
         fail_too_many(call);
         return;
     }
+    Heap *heap = &call->server->buffers;
+    size_t population = collection_count(collection);
+    bool keeps = !collection.structure && picks.count > population;
+    Excerpt *excerpts = keeps ? heap_alloc_zeroed(heap, population * sizeof *excerpts) : NULL;
+    Dealer dealer = {write, context, excerpts, {.heap = heap}};
     Reply draft = reply_draft(call->reply);
-    for (size_t i = 0; i < picks.count; i++) {
-        if (draft.output.length > PICKS_REPLY_BYTES_MAX) {
-            output_clear(&draft.output);
-            fail_too_many(call);
-            return;
-        }
-        write(context, &draft);
+    size_t dealt = 0;
+    for (; dealt < picks.count && draft.output.length <= PICKS_REPLY_BYTES_MAX; dealt++) {
+        deal(&dealer, random_below(&call->server->random, population), &draft);
+    }
+    buffer_release(&dealer.text);
+    if (keeps) heap_free(heap, excerpts, population * sizeof *excerpts);
+
+    if (dealt < picks.count) {
+        output_clear(&draft.output);
+        fail_too_many(call);
+        return;
     }
     picks_open_reply(call->reply, picks, picks.count);
     reply_add_draft(call->reply, &draft);

@@ -21,12 +21,13 @@ bool picks_parse(Call *call, const char *option, Picks *picks);
 /* Opens the reply's array for `count` picks. In RESP3 the caller opens each pair's own array. */
 void picks_open_reply(Reply *reply, Picks picks, size_t count);
 
-/* Writes one pick, chosen by chance. */
-typedef void PickWriter(void *context, Reply *reply);
+/* Writes the element at a rank that was chosen by chance. A table, having no ranks, writes any. */
+typedef void PickWriter(void *context, size_t rank, Reply *reply);
 
 /* The whole reply for picks that may repeat, from a collection that is not empty; or an error if it
  * would pass a limit. */
-void picks_reply_repeating(Call *call, Picks picks, PickWriter *write, void *context);
+void picks_reply_repeating(Call *call, Picks picks, Collection collection, PickWriter *write,
+                           void *context);
 
 /* ---- Distinct picks. Asking for more than there are gives all. ---- */
 

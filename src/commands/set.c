@@ -140,10 +140,11 @@ typedef struct {
     Random *random;
 } Draw;
 
-static void write_random_member(void *context, Reply *reply) {
+static void write_any(void *context, size_t rank, Reply *reply) {
     const Draw *draw = context;
     char text[NUMBER_INTEGER_TEXT_MAX];
-    reply_bulk(reply, set_random(draw->set, draw->random, text));
+    reply_bulk(reply, draw->set.structure ? set_random(draw->set, draw->random, text)
+                                          : set_packed_at(draw->set, rank, text));
 }
 
 static void write_entry(void *reply, void *entry) {
@@ -173,11 +174,12 @@ static void srandmember(Call *call) {
     if (!call_read_collection(call, 1, TYPE_SET, &draw.set)) return;
     bool exists = collection_count(draw.set) > 0;
     if (picks.repeats && exists) {
-        picks_reply_repeating(call, picks, write_random_member, &draw);
+        picks_reply_repeating(call, picks, draw.set, write_any, &draw);
     } else if (counted) {
         reply_distinct(call, draw.set, picks.count);
     } else if (exists) {
-        write_random_member(&draw, call->reply);
+        char text[NUMBER_INTEGER_TEXT_MAX];
+        reply_bulk(call->reply, set_random(draw.set, draw.random, text));
     } else {
         reply_null(call->reply);
     }

@@ -190,23 +190,18 @@ static void zrevrank(Call *call) {
 typedef struct {
     Collection zset;
     ItemLayout layout;
-    Random *random;
 } Picker;
 
-static void write_rank(const Picker *picker, size_t rank, Reply *reply) {
+static void write_rank(void *context, size_t rank, Reply *reply) {
+    const Picker *picker = context;
     ZsetWalk walk;
     ZsetItem item;
     zset_walk_start(&walk, picker->zset, (RankRange){rank, 1}, ZSET_ASCENDING);
     if (zset_walk_next(&walk, &item)) zset_reply_item(reply, item, picker->layout);
 }
 
-static void write_any(void *context, Reply *reply) {
-    const Picker *picker = context;
-    write_rank(picker, random_below(picker->random, collection_count(picker->zset)), reply);
-}
-
 typedef struct {
-    const Picker *picker;
+    Picker *picker;
     Reply *reply;
 } Chosen;
 
@@ -218,16 +213,15 @@ static void write_chosen(void *context, size_t rank) {
 static void zrandmember(Call *call) {
     Picks picks = {0};
     if (call->count > 2 && !picks_parse(call, "withscores", &picks)) return;
-    Picker picker = {.layout = zset_layout(call->reply, picks.paired),
-                     .random = &call->server->random};
+    Picker picker = {.layout = zset_layout(call->reply, picks.paired)};
     if (!call_read_collection(call, 1, TYPE_ZSET, &picker.zset)) return;
     size_t size = collection_count(picker.zset);
     if (call->count == 2 && !size) {
         reply_null(call->reply);
     } else if (call->count == 2) {
-        write_any(&picker, call->reply);
+        write_rank(&picker, random_below(&call->server->random, size), call->reply);
     } else if (picks.repeats && size) {
-        picks_reply_repeating(call, picks, write_any, &picker);
+        picks_reply_repeating(call, picks, picker.zset, write_rank, &picker);
     } else if (picks.count >= size) {
         zset_reply_ranks(call->reply, picker.zset, zset_all(picker.zset), ZSET_DESCENDING,
                          picker.layout);

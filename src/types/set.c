@@ -27,16 +27,19 @@ bool set_contains(Collection set, Slice member) {
     return number_parse_integer(member, &value) && set_integers_contains(set, value);
 }
 
-Slice set_random(Collection set, Random *random, char text[NUMBER_INTEGER_TEXT_MAX]) {
-    SetForm form = form_of(set);
-    if (form == SET_TABLE) {
-        return set_table_member(table_random(set_table_entries(set.structure), random));
-    }
-    size_t rank = random_below(random, collection_count(set));
-    if (form == SET_INTEGERS) return number_format_integer(text, set_integers_at(set, rank));
+Slice set_packed_at(Collection set, size_t rank, char text[NUMBER_INTEGER_TEXT_MAX]) {
+    if (form_of(set) == SET_INTEGERS)
+        return number_format_integer(text, set_integers_at(set, rank));
     const char *at = collection_body(set).data;
     while (rank--) at = pack_skip(at);
     return pack_read(&at, text);
+}
+
+Slice set_random(Collection set, Random *random, char text[NUMBER_INTEGER_TEXT_MAX]) {
+    if (form_of(set) == SET_TABLE) {
+        return set_table_member(table_random(set_table_entries(set.structure), random));
+    }
+    return set_packed_at(set, random_below(random, collection_count(set)), text);
 }
 
 SetWalk set_walk(Collection set) {

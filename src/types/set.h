@@ -16,6 +16,9 @@ bool set_contains(Collection set, Slice member);
 /* A member chosen by chance, from a set that is not empty. It lies in the set or in `text`. */
 Slice set_random(Collection set, Random *random, char text[NUMBER_INTEGER_TEXT_MAX]);
 
+/* The same for the member at a rank, in a set that has no structure. */
+Slice set_packed_at(Collection set, size_t rank, char text[NUMBER_INTEGER_TEXT_MAX]);
+
 /* Goes through a set that does not change meanwhile. */
 typedef struct {
     Collection set;
