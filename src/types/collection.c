@@ -25,6 +25,13 @@ void structure_free(Structure *structure) {
 
 /* ---- Reading ---- */
 
+enum { FLAVOR_OFFSET = 3, OVERSIZED_BIT = 0x40 };
+
+static char flavor_byte(Collection collection) {
+    if (!collection.packed.length) return FLAVOR_PLAIN;
+    return collection.packed.data[FLAVOR_OFFSET];
+}
+
 size_t collection_count(Collection collection) {
     if (collection.structure) return collection.structure->kind->count(collection.structure);
     if (!collection.packed.length) return 0;
@@ -33,7 +40,11 @@ size_t collection_count(Collection collection) {
 }
 
 PackedFlavor collection_flavor(Collection collection) {
-    return collection.packed.length ? (PackedFlavor)collection.packed.data[3] : FLAVOR_PLAIN;
+    return (PackedFlavor)(flavor_byte(collection) & ~OVERSIZED_BIT);
+}
+
+bool collection_is_oversized(Collection collection) {
+    return flavor_byte(collection) & OVERSIZED_BIT;
 }
 
 Slice collection_body(Collection collection) {
@@ -45,7 +56,7 @@ const char *collection_encoding(Collection collection) {
     static const char *const names[] = {
         [FLAVOR_PLAIN] = "listpack", [FLAVOR_INTEGERS] = "intset", [FLAVOR_TIMED] = "listpackex"};
     if (collection.structure) return collection.structure->kind->encoding;
-    return names[collection_flavor(collection)];
+    return collection_is_oversized(collection) ? "hashtable" : names[collection_flavor(collection)];
 }
 
 /* ---- Writing ---- */
@@ -58,6 +69,10 @@ static char *held_bytes(const Holder *holder) {
 void holder_set_count(Holder *holder, size_t count) {
     unsigned char *header = (unsigned char *)held_bytes(holder);
     for (size_t i = 0; i < 3; i++) header[i] = (unsigned char)(count >> 8 * i);
+}
+
+void holder_mark_oversized(Holder *holder) {
+    held_bytes(holder)[FLAVOR_OFFSET] |= OVERSIZED_BIT;
 }
 
 char *holder_splice(Holder *holder, size_t offset, size_t removed, size_t added) {
@@ -81,7 +96,7 @@ char *holder_splice(Holder *holder, size_t offset, size_t removed, size_t added)
 void holder_set_packed(Holder *holder, PackedFlavor flavor, size_t count, Slice body) {
     char *bytes = holder->resize(holder, PACKED_HEADER_SIZE + body.length);
     holder_set_count(holder, count);
-    bytes[3] = (char)flavor;
+    bytes[FLAVOR_OFFSET] = (char)flavor;
     slice_copy(bytes + PACKED_HEADER_SIZE, body);
 }
 

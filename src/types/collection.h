@@ -68,7 +68,7 @@ void structure_free(Structure *structure);
 
 /* ---- Reading ---- */
 
-/*   packed:  | count: 3 bytes | flavor: 1 byte | body ... |   */
+/*   packed:  | count: 3 bytes | flavor, and whether oversized: 1 byte | body ... |   */
 enum { PACKED_HEADER_SIZE = 4 };
 
 /* A packed collection stays within these whatever the settings say. */
@@ -96,6 +96,13 @@ const char *collection_encoding(Collection collection);
 PackedFlavor collection_flavor(Collection collection);
 Slice collection_body(Collection collection);
 
+/* A hash or a set that is given a string over its `*-max-listpack-value` is called "hashtable" from
+ * then on, as in Redis. But a table's fixed cost would outweigh a few such strings, so it stays
+ * packed, marked as oversized, for as long as it is within these. */
+enum { OVERSIZED_COUNT_MAX = 16, OVERSIZED_BYTES_MAX = 2000 };
+
+bool collection_is_oversized(Collection collection);
+
 /* ---- Writing ---- */
 
 /* Whoever keeps a collection: a key, or a Scratch. Every write brings `value` up to date. Bytes
@@ -113,6 +120,7 @@ typedef struct Holder {
  * room. An empty holder becomes FLAVOR_PLAIN. The count is the caller's to set. */
 char *holder_splice(Holder *holder, size_t offset, size_t removed, size_t added);
 void holder_set_count(Holder *holder, size_t count);
+void holder_mark_oversized(Holder *holder);
 
 /* Replaces all that is held, a structure included, by a packed collection. */
 void holder_set_packed(Holder *holder, PackedFlavor flavor, size_t count, Slice body);

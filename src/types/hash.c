@@ -57,15 +57,23 @@ static void unpack(Holder *holder) {
     holder->adopt(holder, &table->structure);
 }
 
-/* Leaves half of the bytes that may be packed for deadlines, which come unchecked. */
-static bool may_pack(const Holder *holder, Slice name, Slice value) {
+static bool is_short(const Holder *holder, Slice name, Slice value) {
     uint64_t longest = holder->supplies->limits->hash_value_bytes;
-    return name.length <= longest && value.length <= longest &&
-           holder->value.packed.length + name.length + value.length < PACKED_BYTES_MAX / 2;
+    return name.length <= longest && value.length <= longest;
 }
 
-static bool has_too_many_to_pack(const Holder *holder) {
+/* Leaves half of the bytes that may be packed for deadlines, which come unchecked. */
+static bool may_pack(const Holder *holder, Slice name, Slice value) {
+    size_t added = name.length + value.length;
+    return (is_short(holder, name, value) || added <= OVERSIZED_BYTES_MAX) &&
+           holder->value.packed.length + added < PACKED_BYTES_MAX / 2;
+}
+
+static bool has_too_much_to_pack(const Holder *holder) {
     size_t count = collection_count(holder->value);
+    if (collection_is_oversized(holder->value)) {
+        return count > OVERSIZED_COUNT_MAX || holder->value.packed.length > OVERSIZED_BYTES_MAX;
+    }
     return count > (uint64_t)holder->supplies->limits->hash_entries || count >= PACKED_FIELDS_MAX;
 }
 
@@ -75,7 +83,8 @@ bool hash_set(Holder *holder, Slice name, Slice value, int64_t deadline_ms) {
     if (table) return hash_table_set(table, name, value, deadline_ms);
 
     bool is_new = hash_packed_set(holder, name, value, deadline_ms);
-    if (has_too_many_to_pack(holder)) unpack(holder);
+    if (!is_short(holder, name, value)) holder_mark_oversized(holder);
+    if (has_too_much_to_pack(holder)) unpack(holder);
     return is_new;
 }
 

@@ -1,5 +1,6 @@
 /* A hash: named fields, each with a value and perhaps a deadline. A small one is packed
- * (hash_packed.h). One that outgrows that becomes a table (hash_table.h), and stays one.
+ * (hash_packed.h). One that outgrows that becomes a table (hash_table.h), and stays one. A
+ * few long strings may be packed under a table's name: see "oversized" in collection.h.
  *
  * A field lives through the millisecond of its deadline. After that it is held until hash_expire()
  * or hash_delete() removes it, and of the functions here only hash_get() hides it. */

@@ -126,7 +126,9 @@ void hash_packed_allow_deadlines(Holder *holder) {
         buffer_append(&body, (Slice){start, (size_t)(reader.at - start)});
         pack_write(buffer_extend(&body, pack_item_size(&none)), &none);
     }
+    bool oversized = collection_is_oversized(holder->value);
     holder_set_packed(holder, FLAVOR_TIMED, collection_count(holder->value), buffer_slice(&body));
+    if (oversized) holder_mark_oversized(holder);
     buffer_release(&body);
 }
 

@@ -103,9 +103,12 @@ static bool is_short(const Holder *holder, Slice member) {
 }
 
 static bool strings_have_room(const Holder *holder, const PackItem *item, Slice member) {
-    return strings_may_hold(holder, collection_count(holder->value) + 1) &&
-           is_short(holder, member) &&
-           holder->value.packed.length + pack_item_size(item) <= PACKED_BYTES_MAX;
+    size_t count = collection_count(holder->value) + 1;
+    size_t bytes = holder->value.packed.length + pack_item_size(item);
+    if (collection_is_oversized(holder->value) || !is_short(holder, member)) {
+        return count <= OVERSIZED_COUNT_MAX && bytes <= OVERSIZED_BYTES_MAX;
+    }
+    return strings_may_hold(holder, count) && bytes <= PACKED_BYTES_MAX;
 }
 
 static void become_table(Holder *holder) {
@@ -163,6 +166,7 @@ static bool add_to_strings(Holder *holder, Slice member) {
     size_t count = collection_count(holder->value);
     pack_write(holder_splice(holder, body.length, 0, pack_item_size(&item)), &item);
     holder_set_count(holder, count + 1);
+    if (!is_short(holder, member)) holder_mark_oversized(holder);
     return true;
 }
 

@@ -2,7 +2,8 @@
  *
  *   "intset"      nothing but integers, packed in rising order (set_integers.h)
  *   "listpack"    packed strings, in the order in which they came (pack.h)
- *   "hashtable"   a Table with a block for each member (set_table.h) */
+ *   "hashtable"   a Table with a block for each member (set_table.h); or packed strings, while
+ *                 they are few but oversized (collection.h) */
 #pragma once
 
 #include "base/number.h"
