@@ -96,6 +96,14 @@ static size_t room_at(const ListChunk *chunk, ListEnd end) {
     return end == LIST_HEAD ? chunk->run.start : chunk->capacity - chunk->run.end;
 }
 
+/* The size at which pushes stop growing a block. Larger size classes lie far apart, so a list of a
+ * few kilobytes wastes less in several small blocks, if its elements fill them well. */
+static size_t growth_limit(const ChunkedList *list, size_t element_size) {
+    enum { SMALL_BLOCK = 1024 };
+    bool is_small = list->bytes < RUN_BYTES_MAX && element_size <= SMALL_BLOCK / 8;
+    return is_small ? SMALL_BLOCK : RUN_BYTES_MAX;
+}
+
 /* Makes room for `size` bytes at one end. False if the chunk is too full. */
 static bool make_room(ChunkedList *list, ListChunk *chunk, ListEnd end, size_t size) {
     Slice elements = elements_of(chunk);
@@ -104,7 +112,7 @@ static bool make_room(ChunkedList *list, ListChunk *chunk, ListEnd end, size_t s
     bool both_ends = room_at(chunk, end == LIST_HEAD ? LIST_TAIL : LIST_HEAD) > 0;
     size_t far_room = both_ends ? elements.length / 16 : 0;
     size_t needed = elements.length + size + 2 * far_room;
-    if (elements.length && needed > RUN_BYTES_MAX) return false;
+    if (elements.length && needed > growth_limit(list, size)) return false;
     size_t capacity = heap_block_size(needed);
     size_t start = end == LIST_HEAD ? capacity - far_room - elements.length : far_room;
     refill(list, chunk, elements, start, capacity);

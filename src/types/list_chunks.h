@@ -22,10 +22,12 @@ typedef struct {
     ListChunk *chunks; /* the first in use */
     uint32_t chunk_count;
     uint32_t spare[2]; /* unused places in the row, by ListEnd */
+    Trail trail;       /* of the last chunk */
     size_t count;
     size_t bytes; /* of the packed elements */
-    Trail trail;  /* of the last chunk */
 } ChunkedList;
+
+_Static_assert(sizeof(ChunkedList) <= 96, "every chunked list pays for this size class");
 
 /* They differ only in the name that OBJECT ENCODING gives. */
 extern const StructureKind chunks_listpack_kind;

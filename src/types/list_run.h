@@ -31,7 +31,7 @@ size_t run_skip(Run run, size_t offset, size_t count);
  * `start`. Returns how many it removed. */
 size_t run_remove(Run *run, ListEnd end, const PackItem *item, size_t most);
 
-enum { TRAIL_MARKS = 15 };
+enum { TRAIL_MARKS = 13 };
 
 /* Rising offsets at which elements of one run start. All zeros is an empty trail. */
 typedef struct {

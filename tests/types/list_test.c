@@ -179,3 +179,14 @@ TEST(a_list_gives_back_memory_as_it_shrinks_and_ends_up_packed) {
     CHECK(!trial.list->value.structure);
     workshop_destroy(trial.workshop);
 }
+
+TEST(a_list_of_a_few_kilobytes_wastes_little_on_size_classes) {
+    for (ListEnd end = LIST_HEAD; end <= LIST_TAIL; end++) {
+        Workshop *workshop = workshop_create(1);
+        for (size_t count = 1; count <= 600; count++) {
+            list_push(workshop->holder, end, SLICE("twelve bytes"));
+            CHECK_BETWEEN(workshop->heap.used, 13 * count, 13 * count + 640);
+        }
+        workshop_destroy(workshop);
+    }
+}
