@@ -73,6 +73,19 @@ bool number_parse_double(Slice text, double *value) {
     return true;
 }
 
+bool number_parse_comparand(Slice text, double *value) {
+    int64_t integer = 0;
+    if (!text.length || number_parse_integer(text, &integer)) {
+        *value = (double)integer;
+        return true;
+    }
+    char copy[NUMBER_LONG_DOUBLE_TEXT_MAX];
+    if (!copy_for_library(text, copy) || strpbrk(copy, "xX")) return false;
+    char *end;
+    *value = strtod(copy, &end);
+    return end == copy + text.length && !isnan(*value);
+}
+
 bool number_parse_long_double(Slice text, long double *value) {
     char copy[NUMBER_LONG_DOUBLE_TEXT_MAX];
     if (!copy_for_library(text, copy)) return false;

@@ -22,6 +22,10 @@ bool number_parse_unsigned(Slice text, uint64_t *value);
 bool number_parse_double(Slice text, double *value);
 bool number_parse_long_double(Slice text, long double *value);
 
+/* For a number that is only compared, such as the end of a range. Unlike above, an empty text is 0,
+ * a value may overflow or round to zero, and hexadecimal is refused. */
+bool number_parse_comparand(Slice text, double *value);
+
 /* Each writes at the start of `text` and returns what it wrote, with no NUL promised. */
 Slice number_format_integer(char text[NUMBER_INTEGER_TEXT_MAX], int64_t value);
 Slice number_format_unsigned(char text[NUMBER_INTEGER_TEXT_MAX], uint64_t value);

@@ -74,14 +74,6 @@ static void gather_window(Sort *sort, const robj *source, Window window) {
 
 /* ---- Ordering ---- */
 
-/* A string that is missing or empty counts as 0. Unlike a score, it may not be hexadecimal. */
-static bool parse_weight(Slice text, double *score) {
-    *score = 0;
-    if (!text.length) return true;
-    if (memchr(text.data, 'x', text.length) || memchr(text.data, 'X', text.length)) return false;
-    return number_parse_double(text, score);
-}
-
 /* False if a weight should be a number and is not. */
 static bool weigh(Sort *sort) {
     const SortRequest *request = &sort->request;
@@ -89,7 +81,8 @@ static bool weigh(Sort *sort) {
         Item *item = &sort->items[i];
         item->weight.bytes = item->element.bytes;
         if (request->by) sort_look_up(sort->call, *request->by, item->element.bytes, &item->weight);
-        if (!request->alphabetical && !parse_weight(item->weight.bytes, &item->score)) return false;
+        if (request->alphabetical) continue;
+        if (!number_parse_comparand(item->weight.bytes, &item->score)) return false;
     }
     return true;
 }

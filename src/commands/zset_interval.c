@@ -1,29 +1,9 @@
 #include "commands/zset_interval.h"
 
-#include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
-
-/* A bound is not read quite as a score is: an empty text is 0, a number that is too large is
- * infinite, and hexadecimal is refused. */
-static bool parse_bound(Slice text, double *value) {
-    int64_t integer = 0;
-    if (!text.length || number_parse_integer(text, &integer)) {
-        *value = (double)integer;
-        return true;
-    }
-    char copy[NUMBER_LONG_DOUBLE_TEXT_MAX];
-    if (text.length >= sizeof copy) return false;
-    *slice_copy(copy, text) = '\0';
-    if (isspace((unsigned char)copy[0]) || strpbrk(copy, "xX")) return false;
-    char *end;
-    *value = strtod(copy, &end);
-    return end == copy + text.length && !isnan(*value);
-}
-
 static bool parse_end(Slice text, IntervalKind kind, IntervalEnd *end) {
     end->mark = text.length ? text.data[0] : '\0';
-    if (kind == BY_SCORE) return parse_bound(slice_after(text, end->mark == '('), &end->score);
+    if (kind == BY_SCORE)
+        return number_parse_comparand(slice_after(text, end->mark == '('), &end->score);
     if (end->mark == '-' || end->mark == '+') return text.length == 1;
     if (end->mark != '(' && end->mark != '[') return false;
     end->name = slice_after(text, 1);
