@@ -56,6 +56,7 @@ static int64_t lifetime_of(const Call *call, Collection hash, Slice name, Lifeti
     HashField field;
     if (!hash_get(hash, name, call->now_ms, &field)) return ANSWER_NO_FIELD;
     if (field.deadline_ms == NO_DEADLINE) return ANSWER_NO_DEADLINE;
+    if (field.deadline_ms == call->now_ms) return ANSWER_NO_FIELD; /* though HGET still finds it */
     /* A field's seconds are rounded up, where a key's are rounded to the nearest. */
     int64_t bias_ms = form == LIFETIME_EX || form == LIFETIME_EXAT ? 499 : 0;
     return lifetime_from_deadline(form, field.deadline_ms + bias_ms, call->now_ms);

@@ -1,4 +1,5 @@
 /* Fields of hashes expire on time, unseen, and without upsetting what is known about keys. */
+#include "support/notes.h"
 #include "support/rig.h"
 #include "support/test.h"
 
@@ -12,19 +13,6 @@ static uint64_t expired_fields(const Rig *rig) {
     return rig->server->store->stats.expired_fields;
 }
 
-static void note_effect(void *notes, int db_number, const Slice *words, size_t count) {
-    (void)db_number;
-    for (size_t i = 0; i < count; i++) {
-        buffer_append(notes, words[i]);
-        buffer_append_byte(notes, i + 1 < count ? ' ' : ';');
-    }
-}
-
-static void note_event(void *notes, Db *db, Key key, Event event) {
-    (void)db, (void)key;
-    buffer_printf(notes, "%s;", event.name);
-}
-
 TEST(the_cron_removes_fields_and_then_their_hash) {
     Rig *rig = rig_create();
     rig_run(rig->client, "CONFIG SET active-expire-on-time no");
@@ -36,11 +24,22 @@ TEST(the_cron_removes_fields_and_then_their_hash) {
     rig_advance_ms(rig, 100);
     CHECK_TEXT(buffer_text(&events), "");
     rig_advance_ms(rig, 1);
-    CHECK_TEXT(buffer_text(&events), "hexpired;");
+    CHECK_TEXT(buffer_text(&events), "hexpired h;");
     rig_advance_ms(rig, 100);
-    CHECK_TEXT(buffer_text(&events), "hexpired;hexpired;del;");
+    CHECK_TEXT(buffer_text(&events), "hexpired h;hexpired h;del h;");
     CHECK_CONTAINS(rig_run(rig->client, "INFO"), "expired_subkeys:3\r\nexpired_keys:0\r\n");
     buffer_release(&events);
+    rig_destroy(rig);
+}
+
+TEST(a_field_in_its_last_millisecond_has_a_value_but_no_lifetime_as_in_redis) {
+    Rig *rig = rig_create();
+    rig_run(rig->client, "HSETEX h PX 100 FIELDS 1 a 1");
+    fake_clock_advance_ms(&rig->clock, 99);
+    CHECK_TEXT(rig_run(rig->client, "HPTTL h FIELDS 1 a"), "*1\r\n:1\r\n");
+    fake_clock_advance_ms(&rig->clock, 1);
+    CHECK_TEXT(rig_run(rig->client, "HPTTL h FIELDS 1 a"), "*1\r\n:-2\r\n");
+    CHECK_TEXT(rig_run(rig->client, "HGET h a"), "$1\r\n1\r\n");
     rig_destroy(rig);
 }
 

@@ -1,4 +1,5 @@
 /* What writes announce: their events, and effects that make the same data when replayed later. */
+#include "support/notes.h"
 #include "support/rig.h"
 #include "support/test.h"
 
@@ -121,19 +122,6 @@ TEST(effects_replayed_at_a_later_time_make_the_same_data) {
     }
     rig_destroy(primary);
     rig_destroy(replica);
-}
-
-static void note_effect(void *context, int db_number, const Slice *words, size_t count) {
-    (void)db_number;
-    for (size_t i = 0; i < count; i++) {
-        buffer_append(context, words[i]);
-        buffer_append_byte(context, i + 1 < count ? ' ' : ';');
-    }
-}
-
-static void note_event(void *context, Db *db, Key key, Event event) {
-    (void)db;
-    buffer_printf(context, "%s %.*s;", event.name, SLICE_SHOWN(key.name, 10));
 }
 
 typedef struct {

@@ -1,4 +1,5 @@
 /* What recorded replies cannot show about sets: chance, limits and effects. */
+#include "support/notes.h"
 #include "support/rig.h"
 #include "support/test.h"
 
@@ -80,11 +81,6 @@ TEST(picks_with_repeats_stop_at_the_limit_on_bytes) {
     CHECK_CONTAINS(rig_run(rig->client, "SRANDMEMBER s -100000"), "-ERR value is out of range");
     CHECK_EQUAL(rig_integer(rig->client, "SCARD s"), 1);
     rig_destroy(rig);
-}
-
-static void note_event(void *notes, Db *db, Key key, Event event) {
-    (void)db;
-    buffer_printf(notes, "%s %.*s;", event.name, SLICE_SHOWN(key.name, 10));
 }
 
 TEST(writes_to_sets_name_their_events_only_when_something_changes) {

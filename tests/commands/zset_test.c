@@ -1,21 +1,9 @@
 /* What recorded replies cannot show of the sorted-set commands. */
+#include "support/notes.h"
 #include "support/rig.h"
 #include "support/test.h"
 
 #include <stdlib.h>
-
-static void note_effect(void *context, int db_number, const Slice *words, size_t count) {
-    (void)db_number;
-    for (size_t i = 0; i < count; i++) {
-        buffer_append(context, words[i]);
-        buffer_append_byte(context, i + 1 < count ? ' ' : ';');
-    }
-}
-
-static void note_event(void *context, Db *db, Key key, Event event) {
-    (void)db;
-    buffer_printf(context, "%s %.*s;", event.name, SLICE_SHOWN(key.name, 10));
-}
 
 TEST(sorted_set_writes_announce_their_events_and_then_an_effect_that_never_blocks) {
     static const char *const cases[][2] = {
