@@ -56,7 +56,7 @@ static void incrbyfloat(Call *call) {
     long double increment;
     if ((edit.value && !number_parse_long_double(robj_string(edit.value), &number)) ||
         !number_parse_long_double(call->args[2], &increment)) {
-        reply_error(call->reply, "ERR value is not a valid float");
+        call_fail_not_float(call);
         return;
     }
     number += increment;

@@ -113,7 +113,7 @@ static void hincrby(Call *call) {
 
 static bool parse_finite(Call *call, size_t index, long double *number) {
     if (!number_parse_long_double(call->args[index], number)) {
-        reply_error(call->reply, "ERR value is not a valid float");
+        call_fail_not_float(call);
         return false;
     }
     if (!isfinite(*number)) reply_error(call->reply, "ERR value is NaN or Infinity");

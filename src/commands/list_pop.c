@@ -1,5 +1,6 @@
 /* Commands that take elements from the ends of lists, with their blocking forms. */
 #include "commands/families.h"
+#include "commands/pop_request.h"
 #include "server/blocking.h"
 #include "server/client.h"
 #include "types/list.h"
@@ -45,8 +46,7 @@ static void pop(Call *call, ListEnd end) {
     bool counted = call->count == 3;
     size_t most = 1;
     CollectionEdit list;
-    if (counted && !call_count(call, 2, 0, "value is out of range, must be positive", &most))
-        return;
+    if (counted && !pop_parse_count(call, 2, &most)) return;
     if (!call_edit_collection(call, 1, TYPE_LIST, &list)) return;
     if (!list.edit.value) {
         (counted ? reply_null_array : reply_null)(call->reply);
@@ -67,80 +67,45 @@ static void rpop(Call *call) {
 
 /* ---- From the first of several lists that exists ---- */
 
-typedef struct {
-    size_t first_key;
-    size_t key_count;
-    ListEnd end;
-    size_t most; /* 0 for a single element that is not in an array */
-} MultiPop;
-
-static void take_with_name(Call *call, CollectionEdit *list, const MultiPop *pop) {
-    Slice name = list->edit.key.name;
-    Slice plain_pop = pop->end == LIST_HEAD ? SLICE("LPOP") : SLICE("RPOP");
+static bool try_to_pop(Call *call, size_t index, const MultiPop *pop) {
+    CollectionEdit list;
+    if (!call_edit_collection(call, index, TYPE_LIST, &list)) return true;
+    if (!list.edit.value) return false;
+    Slice name = call->args[index];
+    ListEnd end = pop->from_back ? LIST_TAIL : LIST_HEAD;
+    Slice plain_pop = pop->from_back ? SLICE("RPOP") : SLICE("LPOP");
     reply_array(call->reply, 2);
     reply_bulk(call->reply, name);
     if (pop->most) {
         char text[NUMBER_INTEGER_TEXT_MAX];
-        size_t count = take_array(call, list, pop->end, pop->most);
+        size_t count = take_array(call, &list, end, pop->most);
         CALL_EFFECT(call, plain_pop, name, number_format_unsigned(text, count));
     } else {
-        take(call, list, pop->end, 1);
+        take(call, &list, end, 1);
         CALL_EFFECT(call, plain_pop, name);
     }
-}
-
-/* False, with no reply, if none of the keys exists. */
-static bool try_multi_pop(Call *call, const MultiPop *pop) {
-    for (size_t i = 0; i < pop->key_count; i++) {
-        CollectionEdit list;
-        if (!call_edit_collection(call, pop->first_key + i, TYPE_LIST, &list)) return true;
-        if (!list.edit.value) continue;
-        take_with_name(call, &list, pop);
-        return true;
-    }
-    return false;
-}
-
-static void multi_pop_or_block(Call *call, const MultiPop *pop, size_t timeout_index) {
-    int64_t timeout_ms;
-    if (!call_timeout(call, timeout_index, &timeout_ms) || try_multi_pop(call, pop)) return;
-    call_block(call,
-               (Wait){pop->first_key, pop->key_count, TYPE_LIST, timeout_ms, reply_null_array});
+    return true;
 }
 
 static void blpop(Call *call) {
-    multi_pop_or_block(call, &(MultiPop){1, call->count - 2, LIST_HEAD, 0}, call->count - 1);
+    MultiPop pop = {.first_key = 1, .key_count = call->count - 2};
+    pop_first_or_wait(call, &pop, try_to_pop, TYPE_LIST, call->count - 1);
 }
 
 static void brpop(Call *call) {
-    multi_pop_or_block(call, &(MultiPop){1, call->count - 2, LIST_TAIL, 0}, call->count - 1);
-}
-
-/* Reads `numkeys key ... LEFT|RIGHT [COUNT count]` from `index` on. */
-static bool parse_multi_pop(Call *call, size_t index, MultiPop *pop) {
-    *pop = (MultiPop){.first_key = index + 1, .most = 1};
-    if (!call_count(call, index, 1, "numkeys should be greater than 0", &pop->key_count))
-        return false;
-    size_t next = pop->first_key + pop->key_count;
-    if (next < call->count && !parse_end(call, next, &pop->end)) return false;
-    next++;
-    if (next + 1 < call->count && slice_is(call->args[next], "count")) {
-        if (!call_count(call, next + 1, 1, "count should be greater than 0", &pop->most))
-            return false;
-        next += 2;
-    }
-    if (next != call->count) call_fail_syntax(call);
-    return next == call->count;
+    MultiPop pop = {.first_key = 1, .key_count = call->count - 2, .from_back = true};
+    pop_first_or_wait(call, &pop, try_to_pop, TYPE_LIST, call->count - 1);
 }
 
 static void lmpop(Call *call) {
     MultiPop pop;
-    if (parse_multi_pop(call, 1, &pop) && !try_multi_pop(call, &pop)) reply_null_array(call->reply);
+    if (pop_parse_multi(call, 1, "left", "right", &pop)) pop_first(call, &pop, try_to_pop);
 }
 
 static void blmpop(Call *call) {
     MultiPop pop;
-    if (parse_multi_pop(call, 2, &pop)) multi_pop_or_block(call, &pop, 1);
+    if (!pop_parse_multi(call, 2, "left", "right", &pop)) return;
+    pop_first_or_wait(call, &pop, try_to_pop, TYPE_LIST, 1);
 }
 
 /* ---- From one list to another ---- */

@@ -4,6 +4,7 @@
 #include "commands/cursor.h"
 #include "commands/families.h"
 #include "commands/picks.h"
+#include "commands/pop_request.h"
 #include "commands/set_reply.h"
 #include "server/server.h"
 #include "types/set_table.h"
@@ -117,16 +118,13 @@ static void spop(Call *call) {
         call_fail_syntax(call);
         return;
     }
-    int64_t count = 0;
+    size_t count = 0;
     bool counted = call->count == 3;
-    if (counted && (!number_parse_integer(call->args[2], &count) || count < 0)) {
-        reply_error(call->reply, "ERR value is out of range, must be positive");
-        return;
-    }
+    if (counted && !pop_parse_count(call, 2, &count)) return;
     CollectionEdit set;
     if (!call_edit_collection(call, 1, TYPE_SET, &set)) return;
     if (counted) {
-        pop_several(call, &set, (size_t)count);
+        pop_several(call, &set, count);
     } else if (set.edit.value) {
         pop_one(call, &set.holder);
         edit_collection_commit(&set, EVENT(SET, "spop"));

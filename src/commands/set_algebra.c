@@ -165,35 +165,29 @@ static void sdiffstore(Call *call) {
 
 /* Reads any `LIMIT n` from `first` on. */
 static bool parse_limit(Call *call, size_t first, size_t *limit) {
-    int64_t stated = 0;
+    size_t stated = 0;
     for (size_t i = first; i < call->count; i += 2) {
         if (i + 1 == call->count || !slice_is(call->args[i], "limit")) {
             call_fail_syntax(call);
             return false;
         }
-        if (!number_parse_integer(call->args[i + 1], &stated) || stated < 0) {
-            reply_error(call->reply, "ERR LIMIT can't be negative");
-            return false;
-        }
+        if (!call_count(call, i + 1, 0, "LIMIT can't be negative", &stated)) return false;
     }
-    *limit = stated ? (size_t)stated : SIZE_MAX;
+    *limit = stated ? stated : SIZE_MAX;
     return true;
 }
 
 static void sintercard(Call *call) {
-    int64_t key_count;
-    if (!number_parse_integer(call->args[1], &key_count) || key_count < 1) {
-        reply_error(call->reply, "ERR numkeys should be greater than 0");
-        return;
-    }
-    if ((size_t)key_count > call->count - 2) {
+    size_t key_count;
+    if (!call_key_count(call, 1, &key_count)) return;
+    if (key_count > call->count - 2) {
         reply_error(call->reply, "ERR Number of keys can't be greater than number of args");
         return;
     }
     size_t limit;
-    if (!parse_limit(call, 2 + (size_t)key_count, &limit)) return;
+    if (!parse_limit(call, 2 + key_count, &limit)) return;
     Operands operands;
-    if (!read_operands(call, 2, (size_t)key_count, &operands)) return;
+    if (!read_operands(call, 2, key_count, &operands)) return;
     reply_integer(call->reply, (int64_t)visit_common(operands, limit, NULL, NULL));
     release_operands(call, operands);
 }

@@ -57,13 +57,14 @@ static bool parse_add(Call *call, AddOptions *options, double *first_score) {
         return false;
     }
     const char *problem = add_conflict(options->rules, (call->count - first) / 2);
-    for (size_t i = call->count; i > first && !problem; i -= 2) {
-        if (!number_parse_double(call->args[i - 2], first_score)) {
-            problem = "value is not a valid float";
-        }
+    if (problem) {
+        reply_error(call->reply, "ERR %s", problem);
+        return false;
     }
-    if (problem) reply_error(call->reply, "ERR %s", problem);
-    return !problem;
+    for (size_t i = call->count; i > first; i -= 2) {
+        if (!call_double(call, i - 2, first_score)) return false;
+    }
+    return true;
 }
 
 static void increment(Call *call, CollectionEdit *zset, unsigned rules, double score) {

@@ -85,7 +85,7 @@ bool call_integer(Call *call, size_t index, int64_t *value) {
 
 bool call_double(Call *call, size_t index, double *value) {
     if (number_parse_double(call->args[index], value)) return true;
-    reply_error(call->reply, "ERR value is not a valid float");
+    call_fail_not_float(call);
     return false;
 }
 
@@ -97,6 +97,10 @@ bool call_count(Call *call, size_t index, int64_t least, const char *error, size
     }
     *count = (size_t)number;
     return true;
+}
+
+bool call_key_count(Call *call, size_t index, size_t *count) {
+    return call_count(call, index, 1, "numkeys should be greater than 0", count);
 }
 
 bool call_db(Call *call, size_t index, Db **db) {
@@ -138,6 +142,10 @@ void call_fail_arity(Call *call) {
 
 void call_fail_wrong_type(Call *call) {
     reply_error(call->reply, "WRONGTYPE Operation against a key holding the wrong kind of value");
+}
+
+void call_fail_not_float(Call *call) {
+    reply_error(call->reply, "ERR value is not a valid float");
 }
 
 void call_fail_allocation(Call *call) {

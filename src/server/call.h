@@ -64,6 +64,9 @@ bool call_double(Call *call, size_t index, double *value);
 /* An integer of at least `least`, which is not negative. Anything else gets ERR and `error`. */
 bool call_count(Call *call, size_t index, int64_t least, const char *error, size_t *count);
 
+/* The `numkeys` before a run of keys. Whether so many follow is not checked. */
+bool call_key_count(Call *call, size_t index, size_t *count);
+
 /* A database's number. */
 bool call_db(Call *call, size_t index, Db **db);
 
@@ -75,6 +78,7 @@ void call_reply_string(Call *call, const robj *value);
 void call_fail_syntax(Call *call);
 void call_fail_arity(Call *call);
 void call_fail_wrong_type(Call *call);
+void call_fail_not_float(Call *call);
 void call_fail_allocation(Call *call); /* the system refused the memory for a large value */
 
 /* The handler of every HELP subcommand: lists its siblings from their rows. */
