@@ -87,6 +87,15 @@ const char *buffer_text(Buffer *buffer) {
     return buffer->data;
 }
 
+void buffer_trim(Buffer *buffer) {
+    if (!buffer->data) return;
+    size_t capacity = heap_block_size(buffer->length);
+    char *data = heap_try_resize(buffer->heap, buffer->data, buffer->capacity, capacity);
+    if (!data) return;
+    buffer->data = data;
+    buffer->capacity = capacity;
+}
+
 void buffer_release(Buffer *buffer) {
     heap_free(buffer->heap, buffer->data, buffer->capacity);
     *buffer = (Buffer){.heap = buffer->heap};

@@ -29,5 +29,8 @@ void buffer_vprintf(Buffer *buffer, const char *format, va_list arguments)
 Slice buffer_slice(const Buffer *buffer);
 const char *buffer_text(Buffer *buffer);
 
+/* Gives back the room after `length`, if the system allows. */
+void buffer_trim(Buffer *buffer);
+
 /* Frees the memory and leaves the buffer empty and usable. */
 void buffer_release(Buffer *buffer);

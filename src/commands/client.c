@@ -68,6 +68,13 @@ static void no_touch(Call *call) {
     reply_ok(call->reply);
 }
 
+static void no_evict(Call *call) {
+    Client *client = call->client;
+    if (!parse_switch(call, call->args[2], "on", "off", &client->no_evict)) return;
+    client_limit_output(client, &client->reply.output);
+    reply_ok(call->reply);
+}
+
 /* ---- Choosing clients ---- */
 
 /* A client must pass every test. All zeros matches any client. */
@@ -297,6 +304,8 @@ static const Command subcommands[] = {
      .summary = "End another connection's blocking command, as if timed out or with an error."},
     {"client|reply", set_reply_mode, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF|SKIP>",
      .since = "3.2.0", .summary = "Turn this connection's replies on or off, or skip the next."},
+    {"client|no-evict", no_evict, .arity = 3, .flags = SESSION | CMD_ADMIN, .syntax = "<ON|OFF>",
+     .since = "7.0.0", .summary = "Exempt this connection from maxmemory-clients."},
     {"client|no-touch", no_touch, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF>",
      .since = "7.2.0",
      .summary = "Keep this connection's commands, except TOUCH, from counting as uses of a key."},

@@ -44,6 +44,7 @@ static void append_flags(Buffer *text, const Client *client) {
     if (client->transaction.disturbed) buffer_append_byte(text, 'd');
     if (client->state == CLIENT_DRAINING) buffer_append_byte(text, 'c');
     if (client->connection && connection_is_unix(client->connection)) buffer_append_byte(text, 'U');
+    if (client->no_evict) buffer_append_byte(text, 'e');
     if (client->no_touch) buffer_append_byte(text, 'T');
     if (text->length == start) buffer_append_byte(text, 'N');
 }
@@ -67,7 +68,7 @@ static void append_memory(Buffer *text, const Client *client) {
                   client->transaction.bytes);
     buffer_printf(text, " rbs=0 rbp=0 obl=0 oll=%zu omem=%zu tot-mem=%zu",
                   output_chunk_count(output), output->length,
-                  sizeof *client + client->buffers.used);
+                  sizeof *client + client_memory(client) + output_orphans(output).bytes);
 }
 
 static void append_events(Buffer *text, const Client *client) {

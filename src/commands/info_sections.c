@@ -212,7 +212,7 @@ static void write_stats(Info *info) {
     put_count(info, "expired_time_cap_reached_count", keyspace->expiry_slices_spent);
     put_count(info, "expire_cycle_cpu_milliseconds", keyspace->expiry_us / 1000);
     put_count(info, "evicted_keys", keyspace->evicted_keys);
-    put_count(info, "evicted_clients", 0);
+    put_count(info, "evicted_clients", stats->evicted_clients);
     put_count(info, "active_defrag_hits", keyspace->blocks_moved);
     put_count(info, "active_defrag_misses", keyspace->blocks_left);
     put_count(info, "keyspace_hits", keyspace->hits);

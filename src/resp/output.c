@@ -37,6 +37,7 @@ static void add_chunk(Output *output, size_t size, Blob *blob) {
     attach(output, chunk, chunk);
     output->cursor = chunk->bytes;
     output->room = size - sizeof *chunk;
+    output->memory += size;
 }
 
 static void drop_first(Output *output) {
@@ -46,14 +47,27 @@ static void drop_first(Output *output) {
         output->last = NULL;
         output->cursor = NULL;
         output->room = 0;
+        output->longest_copy = 0;
     }
-    if (chunk->blob) blob_unpin(chunk->blob);
+    if (chunk->blob) {
+        blob_unpin(chunk->blob);
+        output->blob_count--;
+    }
+    output->memory -= chunk->size;
     heap_free(output->heap, chunk, chunk->size);
+}
+
+static bool over_memory_limit(const Output *output) {
+    size_t excused =
+        output->longest_copy + output->longest_copy / 64; /* with its chunks' headers */
+    return output->memory_limit && output->memory > excused &&
+           output->memory - excused > output->memory_limit;
 }
 
 /* Checked as chunks are added, so that one enormous reply cannot run far past the limit. */
 static void enforce_limit(Output *output) {
     if (output->limit && output->length > output->limit) output->overflowed = true;
+    if (!output->overflowed && over_memory_limit(output)) output_give_up(output);
     if (output->overflowed) output_clear(output);
 }
 
@@ -70,6 +84,7 @@ void output_grow(Output *output) {
 }
 
 void output_append(Output *output, Slice bytes) {
+    if (bytes.length > output->longest_copy) output->longest_copy = bytes.length;
     while (bytes.length) {
         if (!output->room) output_grow(output);
         size_t count = bytes.length < output->room ? bytes.length : output->room;
@@ -83,6 +98,7 @@ void output_append_blob(Output *output, Blob *blob) {
     blob_pin(blob, output->heap->parent ? output->heap->parent : output->heap);
     add_chunk(output, sizeof(Chunk), blob);
     output->length += blob->length;
+    output->blob_count++;
     enforce_limit(output);
 }
 
@@ -97,8 +113,13 @@ void output_splice(Output *output, Output *source) {
         output->cursor = source->cursor;
         output->room = source->room;
         output->length += source->length;
+        output->memory += source->memory;
+        output->blob_count += source->blob_count;
+        if (source->longest_copy > output->longest_copy)
+            output->longest_copy = source->longest_copy;
     }
     output->overflowed |= source->overflowed;
+    output->given_up |= source->given_up;
     *source = (Output){.heap = source->heap};
     enforce_limit(output);
 }
@@ -119,6 +140,19 @@ size_t output_chunk_count(const Output *output) {
     return count;
 }
 
+Orphans output_orphans(const Output *output) {
+    Orphans orphans = {0};
+    size_t left = output->blob_count;
+    for (const Chunk *chunk = output->first; chunk && left; chunk = chunk->next) {
+        if (!chunk->blob) continue;
+        left--;
+        size_t share = chunk->blob->owned ? 0 : blob_bytes(chunk->blob) / chunk->blob->pins;
+        orphans.bytes += share;
+        if (share > orphans.largest) orphans.largest = share;
+    }
+    return orphans;
+}
+
 void output_consume(Output *output, size_t count) {
     output->usual_length = output->length;
     output->length -= count;
@@ -136,4 +170,9 @@ void output_consume(Output *output, size_t count) {
 void output_clear(Output *output) {
     while (output->first) drop_first(output);
     output->length = 0;
+}
+
+void output_give_up(Output *output) {
+    output->overflowed = output->given_up = true;
+    output_clear(output);
 }

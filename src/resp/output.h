@@ -20,7 +20,19 @@ typedef struct {
     size_t usual_length; /* how much waited when sending last began; sizes the next first chunk */
     size_t limit;        /* 0 for none */
     bool overflowed;     /* the limit was passed, and all that is appended since is dropped */
+
+    size_t memory;       /* of the chunks; a blob's bytes are not among it */
+    size_t memory_limit; /* 0 for none; `longest_copy` comes on top */
+    size_t longest_copy; /* the most bytes appended at once since it was last empty */
+    size_t blob_count;
+    bool given_up; /* it overflowed for its memory, and not for its length */
 } Output;
+
+/* An empty output with the same heap and limits. */
+static inline Output output_like(const Output *model) {
+    return (Output){
+        .heap = model->heap, .limit = model->limit, .memory_limit = model->memory_limit};
+}
 
 enum { OUTPUT_RESERVE_MAX = 512 };
 
@@ -54,8 +66,19 @@ size_t output_peek(const Output *output, struct iovec *pieces, size_t capacity);
 
 size_t output_chunk_count(const Output *output);
 
+/* The blobs that only readers keep alive. Each pin answers for an equal share of its blob. */
+typedef struct {
+    size_t bytes;
+    size_t largest;
+} Orphans;
+
+Orphans output_orphans(const Output *output);
+
 /* Drops the first `count` waiting bytes. */
 void output_consume(Output *output, size_t count);
 
 /* Drops everything. */
 void output_clear(Output *output);
+
+/* Drops everything, now and from now on, as when `memory_limit` is passed. */
+void output_give_up(Output *output);

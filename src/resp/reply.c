@@ -150,8 +150,7 @@ void reply_push(Reply *reply, size_t count) {
 }
 
 Reply reply_draft(const Reply *reply) {
-    Output output = {.heap = reply->output.heap, .limit = reply->output.limit};
-    return (Reply){.output = output, .protocol = reply->protocol};
+    return (Reply){.output = output_like(&reply->output), .protocol = reply->protocol};
 }
 
 void reply_add_draft(Reply *reply, Reply *draft) {

@@ -11,7 +11,7 @@ static bool password_is_required(const Server *server) {
 }
 
 Client *client_create(Server *server) {
-    Client *client = heap_alloc(server->heap, sizeof *client);
+    Client *client = heap_alloc(&server->buffers, sizeof *client);
     *client = (Client){
         .server = server,
         .db = &server->store->dbs[0],
@@ -19,7 +19,7 @@ Client *client_create(Server *server) {
         .authenticated = !password_is_required(server),
         .pushes = {.audible = &client->reply, .held = {.output = {.heap = &client->buffers}}},
         .input = {.heap = &client->buffers},
-        .buffers = {.parent = &server->buffers},
+        .buffers = {.parent = &server->client_budget.memory},
         .id = ++server->last_client_id,
         .created_ms = server->uptime_ms,
         .active_ms = server->uptime_ms,
@@ -51,6 +51,7 @@ void client_reset(Client *client) {
     client->reply.protocol = RESP2;
     client->reply_mode = REPLIES_ON;
     client->no_touch = false;
+    client->no_evict = false;
     client->authenticated = !password_is_required(server);
 }
 
@@ -103,7 +104,7 @@ void client_free(Client *client) {
     buffer_release(&client->input);
     heap_free_text(&client->buffers, client->library_name);
     heap_free_text(&client->buffers, client->library_version);
-    heap_free(client->server->heap, client, sizeof *client);
+    heap_free(&client->server->buffers, client, sizeof *client);
 }
 
 /* ---- Limits ---- */
@@ -142,10 +143,26 @@ const OutputLimit *client_output_limit(const Client *client) {
     return &client->server->settings->output_limits[client_class(client)];
 }
 
+void client_limit_output(const Client *client, Output *output) {
+    output->limit = client_output_limit(client)->hard_bytes;
+    output->memory_limit = client->no_evict ? 0 : client->server->client_budget.limit;
+}
+
+size_t client_memory(const Client *client) {
+    size_t bytes = client->buffers.used + client->transaction.watches.bytes;
+    for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
+        bytes += client->subscriptions.of_kind[kind].bytes;
+    }
+    return bytes;
+}
+
 void client_enforce_limits(Client *client) {
     if (client->state == CLIENT_CLOSED) return;
     Stats *stats = &client->server->stats;
-    if (over_output_limit(client)) {
+    if (client->reply.output.given_up) {
+        stats->evicted_clients++;
+        close_for_limit(client, "maxmemory-clients");
+    } else if (over_output_limit(client)) {
         stats->output_limit_disconnections++;
         close_for_limit(client, "client-output-buffer-limit");
     } else if (over_input_limit(client)) {

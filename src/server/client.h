@@ -39,6 +39,8 @@ typedef struct Client {
     ReplyMode reply_mode;
     bool authenticated;
     bool no_touch;
+    bool no_evict;
+    bool held_back;   /* its requests wait for its output to drain; see pipeline.h */
     bool input_ended; /* the peer has shut its side; what it sent before is still served */
     Transaction transaction;
     TrackingSession *tracker; /* NULL unless CLIENT TRACKING is on */
@@ -49,6 +51,8 @@ typedef struct Client {
 
     Buffer input; /* bytes received and not yet run, from `input_start` on */
     size_t input_start;
+    size_t longest_arrival; /* the most of one unfinished argument that `input` has grown for */
+    size_t output_credit;   /* how much of the waiting output has replaced as much input */
     Parser parser;
     Heap buffers; /* input, output, queued commands, and the three texts below */
 
@@ -107,7 +111,14 @@ static inline bool client_only_listens(const Client *client) {
 
 const OutputLimit *client_output_limit(const Client *client);
 
-/* Closes the client if its waiting input or output is over the limit that the settings give. */
+/* Gives one of the client's outputs the limits that now apply to the client. */
+void client_limit_output(const Client *client, Output *output);
+
+/* What it holds: its `buffers`, subscriptions and watches. */
+size_t client_memory(const Client *client);
+
+/* Closes the client if its waiting input or output is over the limit that the settings give, or if
+ * it was evicted. */
 void client_enforce_limits(Client *client);
 
 /* For the server: frees a closed client. */

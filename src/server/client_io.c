@@ -31,8 +31,7 @@ static bool will_run_nothing_more(const Client *client) {
            ring_is_alone(&client->unsettled);
 }
 
-/* Follows everything that may have given the client output. */
-static void flush(Client *client) {
+void client_flush(Client *client) {
     client_enforce_limits(client);
     const Output *output = &client->reply.output;
     if (client->state != CLIENT_CLOSED && client->connection) {
@@ -40,6 +39,7 @@ static void flush(Client *client) {
         connection_await_writable(client->connection, output->length > 0);
         if (client->state == CLIENT_DRAINING) connection_await_readable(client->connection, false);
     }
+    if (client->held_back) pipeline_resume(client);
     if (!output->length && will_run_nothing_more(client)) client_close(client);
 }
 
@@ -73,7 +73,7 @@ static void on_readable(void *context) {
 }
 
 static void on_writable(void *client) {
-    flush(client);
+    client_flush(client);
 }
 
 /* Clients that are scheduled meanwhile go to the back, and wait for the next time. */
@@ -85,7 +85,7 @@ void clients_settle(Server *server) {
         Client *client = OWNER_OF(unsettled->next, Client, unsettled);
         ring_remove(&client->unsettled);
         pipeline_run_waiting(client);
-        flush(client);
+        client_flush(client);
     }
     broadcast_send(&server->tracking.broadcast);
 }
@@ -110,7 +110,7 @@ static const char *reason_to_turn_away(const Client *client) {
 void client_accept(Server *server, int socket) {
     static const ConnectionHandlers handlers = {on_readable, on_writable};
     Client *client = client_create(server);
-    client->connection = connection_open(server->heap, server->loop, socket, &handlers, client);
+    client->connection = connection_open(&server->buffers, server->loop, socket, &handlers, client);
     const char *refusal = reason_to_turn_away(client);
     if (refusal) {
         server->stats.rejected_connections++;

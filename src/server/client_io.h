@@ -6,5 +6,8 @@
 /* Takes over a new socket: serves it, or tells the peer why not. */
 void client_accept(Server *server, int socket);
 
+/* Sends what the socket takes, and closes the client if it is over a limit or has finished. */
+void client_flush(Client *client);
+
 /* What client_schedule() promises: runs the input that waits, then sends the output. */
 void clients_settle(Server *server);

@@ -1,6 +1,7 @@
 #include "server/cron.h"
 
-#include "server/client.h"
+#include "server/client_io.h"
+#include "server/pipeline.h"
 
 #include <event2/event.h>
 #include <inttypes.h>
@@ -18,11 +19,14 @@ static bool has_timed_out(const Client *client) {
 static void check_clients(Server *server) {
     RING_FOR_EACH (link, &server->clients) {
         Client *client = OWNER_OF(link, Client, link);
+        /* The kernel reports room only once there is much, so a slow reader can look idle. */
+        if (client->reply.output.length && has_timed_out(client)) client_flush(client);
         if (has_timed_out(client)) {
             log_write(&server->log, LOG_VERBOSE, "Closing idle client %" PRIu64, client->id);
             client_close(client);
         } else if (client->reply.output.length) {
             client_enforce_limits(client);
+            pipeline_resume(client); /* a new output limit ends the holding back */
         }
     }
 }
@@ -34,6 +38,7 @@ void server_cron(Server *server) {
     size_t used = server_used_memory(server);
     if (used > server->stats.peak_memory) server->stats.peak_memory = used;
     check_clients(server);
+    client_budget_renew(server);
 }
 
 static void on_timer(evutil_socket_t socket, short what, void *server) {

@@ -44,7 +44,7 @@ Dispatched dispatch_run(Client *client, const Request *request) {
 static void begin_silence(Client *client, Reply *audible) {
     *audible = client->reply;
     client->pushes.audible = audible;
-    client->reply.output = (Output){.heap = audible->output.heap, .limit = audible->output.limit};
+    client->reply.output = output_like(&audible->output);
 }
 
 static void end_silence(Client *client) {

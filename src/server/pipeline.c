@@ -12,6 +12,7 @@ enum {
     READ_SIZE = 64 * 1024,
     CARRIED_MAX = READ_SIZE / 4, /* a leftover this small is copied ahead of the next read */
     TURN_BYTES = 2 * READ_SIZE,  /* after this much of a backlog, other clients get a turn */
+    OUTPUT_AHEAD_MAX = 256 * 1024,
 };
 
 struct Batch {
@@ -108,11 +109,32 @@ static Parsed parse_batch(Client *client, Slice input) {
     return parsed;
 }
 
+/* ---- Holding back ---- */
+
+/* Replies count only as far as they outweigh their requests. To hold back a million SETs would keep
+ * far more input than it spares output. */
+static bool is_far_behind(const Client *client) {
+    if (client->reply.output.length <= OUTPUT_AHEAD_MAX + client->output_credit) return false;
+    /* An operator who sets a limit wants such a client to reach it. */
+    const OutputLimit *limit = client_output_limit(client);
+    return !limit->hard_bytes && !limit->soft_bytes;
+}
+
+static void credit_output(Client *client, size_t request_bytes) {
+    size_t credit = client->output_credit + request_bytes;
+    size_t waiting = client->reply.output.length;
+    client->output_credit = credit < waiting ? credit : waiting;
+}
+
+void pipeline_resume(Client *client) {
+    if (client->held_back && !is_far_behind(client)) client_schedule(client);
+}
+
 /* ---- Running it. Each function returns how many bytes of input it has dealt with. ---- */
 
 static bool may_run(const Client *client) {
     return client->state == CLIENT_ACTIVE && !client->reply.output.overflowed &&
-           !client->server->stopping;
+           !client->server->stopping && !is_far_behind(client);
 }
 
 static size_t run_batch(Client *client) {
@@ -147,18 +169,25 @@ static size_t run_long_request(Client *client, Slice input, size_t count) {
     return result == DISPATCH_DONE ? parsed.length : 0;
 }
 
+static size_t await_rest(Client *client, Slice input) {
+    size_t arrived = input.length - client->parser.checked;
+    if (arrived > client->longest_arrival) client->longest_arrival = arrived;
+    return 0;
+}
+
 static size_t run_next(Client *client, Slice input) {
     Server *server = client->server;
     Parsed parsed = parse_batch(client, input);
     store_read_clock(server->store);
     if (server->batch->count) return run_batch(client);
     if (parsed.kind == PARSED_TOO_MANY) return run_long_request(client, input, parsed.count);
-    if (parsed.kind == PARSED_PARTIAL) return 0;
+    if (parsed.kind == PARSED_PARTIAL) return await_rest(client, input);
     return fail(client, "ERR Protocol error:", server->batch->text);
 }
 
 static size_t run_input(Client *client, Slice input) {
-    client->reply.output.limit = client_output_limit(client)->hard_bytes;
+    client_limit_output(client, &client->reply.output);
+    credit_output(client, 0); /* some may have been sent */
     size_t done = 0;
     while (done < input.length && may_run(client)) {
         if (done >= TURN_BYTES) {
@@ -168,7 +197,10 @@ static size_t run_input(Client *client, Slice input) {
         size_t length = run_next(client, slice_after(input, done));
         if (!length) break;
         done += length;
+        credit_output(client, length);
     }
+    client->held_back = done < input.length && is_far_behind(client);
+    if (client->reply.output.overflowed) client_schedule(client); /* to be closed */
     return done;
 }
 
@@ -180,7 +212,19 @@ static bool reads_into_shared_space(const Client *client) {
 
 static void drop_input(Client *client) {
     buffer_release(&client->input);
-    client->input_start = 0;
+    client->input_start = client->longest_arrival = 0;
+}
+
+/* Waits until half of the input has been run, so that each byte is moved about once. */
+static void compact_input(Client *client) {
+    Buffer *input = &client->input;
+    Slice waiting = client_waiting_input(client);
+    if (client->input_start < waiting.length) return;
+    memcpy(input->data, waiting.data, waiting.length);
+    input->length = waiting.length;
+    client->input_start = client->longest_arrival = 0;
+    size_t spare = input->capacity - input->length;
+    if (spare > input->length / 2 + (size_t)2 * TURN_BYTES) buffer_trim(input);
 }
 
 bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
@@ -191,11 +235,6 @@ bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
         return true;
     }
     Buffer *input = &client->input;
-    if (client->input_start >= waiting.length) { /* so each byte is moved about once */
-        memcpy(input->data, waiting.data, waiting.length);
-        input->length = waiting.length;
-        client->input_start = 0;
-    }
     if (!buffer_try_reserve(input, READ_SIZE)) {
         fail(client, "OOM", "the system has no memory for a request this large");
         return false;
@@ -222,6 +261,7 @@ void pipeline_received(Client *client, size_t count) {
     }
     size_t done = run_input(client, input);
     if (done < input.length) buffer_append(&client->input, slice_after(input, done));
+    server_check_client_budget(client->server);
 }
 
 void pipeline_feed(Client *client, Slice bytes) {
@@ -237,5 +277,10 @@ void pipeline_feed(Client *client, Slice bytes) {
 
 void pipeline_run_waiting(Client *client) {
     client->input_start += run_input(client, client_waiting_input(client));
-    if (client->input_start == client->input.length) drop_input(client);
+    if (client->input_start == client->input.length) {
+        drop_input(client);
+    } else {
+        compact_input(client);
+    }
+    server_check_client_budget(client->server);
 }

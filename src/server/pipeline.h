@@ -1,5 +1,8 @@
 /* Runs a client's input. Requests are parsed a batch at a time, and the buckets and entries of all
- * their keys are prefetched before the first one runs, so that the cache misses overlap. */
+ * their keys are prefetched before the first one runs, so that the cache misses overlap.
+ *
+ * A client that falls behind with its replies is held back: its input is still read, since it may
+ * not read until it has written everything, but it is not run. */
 #pragma once
 
 #include "server/client.h"
@@ -22,3 +25,6 @@ void pipeline_feed(Client *client, Slice bytes);
 
 /* Runs the requests that wait in the client's input. */
 void pipeline_run_waiting(Client *client);
+
+/* Schedules a client that was held back, if enough of its output has gone. */
+void pipeline_resume(Client *client);

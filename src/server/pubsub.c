@@ -27,7 +27,7 @@ static void recount(Client *client) {
     for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
         subscriptions->count += subscriptions->of_kind[kind].count;
     }
-    client->reply.output.limit = client_output_limit(client)->hard_bytes;
+    client_limit_output(client, &client->reply.output);
 }
 
 static Tie *find_subscription(Client *client, TopicKind kind, Slice name) {

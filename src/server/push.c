@@ -6,7 +6,7 @@
 
 static Reply *prepare(const Client *client, Reply *reply) {
     reply->protocol = client->reply.protocol;
-    reply->output.limit = client_output_limit(client)->hard_bytes;
+    client_limit_output(client, &reply->output);
     return reply;
 }
 
@@ -21,6 +21,8 @@ Reply *push_answer(Client *client) {
 
 Reply *push_begin(Client *client) {
     if (client->state == CLIENT_DRAINING || client->state == CLIENT_CLOSED) return NULL;
+    server_check_client_budget(client->server); /* one command may push to thousands */
+    if (client->pushes.audible->output.given_up) return NULL;
     if (push_must_wait(client)) {
         client->pushes.waiting = true;
         return prepare(client, &client->pushes.held);

@@ -16,6 +16,12 @@ static Key tie_key(const Roster *roster, const Tie *tie) {
     return key_of(roster->ties.seed, tie_identity(tie));
 }
 
+static size_t tie_bytes(const Tie *tie) {
+    enum { TABLE_SLOTS_BYTES = 32 };
+    return heap_block_size(sizeof *tie) +
+           heap_block_size(sizeof *tie->name + tie->name->key.name.length) + TABLE_SLOTS_BYTES;
+}
+
 void roster_init(Roster *roster, Heap *heap, const HashSeed *seed) {
     static const TableKind name_kind = {.name_of = name_text};
     static const TableKind tie_kind = {.name_of = tie_identity};
@@ -26,7 +32,7 @@ void roster_init(Roster *roster, Heap *heap, const HashSeed *seed) {
 
 void party_init(Party *party) {
     ring_init(&party->ties);
-    party->count = 0;
+    party->count = party->bytes = 0;
 }
 
 RosterName *roster_find(const Roster *roster, Key key) {
@@ -67,6 +73,7 @@ Tie *roster_add(Roster *roster, Key key, Party *party, int scope) {
     ring_append(&party->ties, &tie->of_party);
     name->count++;
     party->count++;
+    party->bytes += tie_bytes(tie);
     return tie;
 }
 
@@ -76,6 +83,7 @@ void roster_remove(Roster *roster, Tie *tie) {
     ring_remove(&tie->of_name);
     ring_remove(&tie->of_party);
     tie->party->count--;
+    tie->party->bytes -= tie_bytes(tie);
     heap_free(roster->ties.heap, tie, sizeof *tie);
     if (--name->count) return;
 

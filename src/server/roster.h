@@ -13,6 +13,7 @@
 typedef struct {
     Ring ties; /* of Tie.of_party */
     size_t count;
+    size_t bytes; /* about what its ties take, each with its name even if that is shared */
 } Party;
 
 typedef struct {

@@ -40,6 +40,7 @@ Server *server_create(const ServerOptions *options) {
         .registry = registry_create(heap, options->families),
         .settings = options->settings,
         .heap = heap,
+        .client_budget = {.memory = {.parent = &server->buffers}},
         .clock = clock,
         .started_us = clock->steady_us(clock),
         .random = {options->random_seed},
@@ -54,9 +55,9 @@ Server *server_create(const ServerOptions *options) {
     ring_init(&server->awaiting_room);
     ring_init(&server->closed);
     choose_run_id(server);
-    roster_init(&server->watches, &server->buffers, &server->seed);
+    roster_init(&server->watches, &server->client_budget.memory, &server->seed);
     for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
-        roster_init(&server->topics[kind], &server->buffers, &server->seed);
+        roster_init(&server->topics[kind], &server->client_budget.memory, &server->seed);
     }
     tracking_init(&server->tracking, &server->buffers, &server->seed);
     server->blocking = blocking_create(server);
@@ -95,6 +96,7 @@ void server_apply_settings(Server *server) {
     server->log.path = server->settings->logfile;
     server->store->observer = changes_observer(server);
     store_configure(server->store, &server->settings->store);
+    client_budget_renew(server);
     cron_schedule(server);
 }
 
@@ -116,8 +118,10 @@ bool server_turn(Server *server) {
     if (tracking_has_work(server)) tracking_work(server);
     resume_writers(server);
     blocking_time_out(server->blocking);
+    server_check_client_budget(server);
     clients_settle(server);
     free_closed_clients(server);
+    client_budget_lower_alarm(&server->client_budget);
     return store_has_work(server->store) || tracking_has_work(server) ||
            !ring_is_alone(&server->unsettled);
 }

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/problem.h"
 #include "base/ring.h"
+#include "server/client_budget.h"
 #include "server/command.h"
 #include "server/effects.h"
 #include "server/pubsub.h"
@@ -25,8 +26,9 @@ typedef struct Server {
     Settings *settings;
     Stats stats;
 
-    Heap *heap;   /* all that counts toward `maxmemory` */
-    Heap buffers; /* the clients' buffers and the rosters, which do not */
+    Heap *heap;                 /* all that counts toward `maxmemory` */
+    Heap buffers;               /* the clients, their buffers and the rosters, which do not */
+    ClientBudget client_budget; /* a part of `buffers` */
     size_t startup_memory;
 
     Ring clients; /* oldest first */
@@ -82,6 +84,11 @@ bool server_turn(Server *server);
 
 /* Makes server_run() return after this turn. */
 void server_stop(Server *server);
+
+/* Follows whatever may have added to the clients' memory. */
+static inline void server_check_client_budget(Server *server) {
+    if (client_budget_is_alarmed(&server->client_budget)) client_budget_enforce(server);
+}
 
 /* All counted memory, client buffers included: INFO's `used_memory`. */
 size_t server_used_memory(const Server *server);

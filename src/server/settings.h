@@ -16,6 +16,12 @@ typedef struct {
     int64_t soft_seconds;
 } OutputLimit;
 
+/* `maxmemory-clients`. A percentage is of `maxmemory`, and is never 0. */
+typedef struct {
+    enum { CLIENTS_LIMIT_AUTO, CLIENTS_LIMIT_BYTES, CLIENTS_LIMIT_PERCENT } unit;
+    uint64_t amount;
+} ClientsLimit;
+
 /* The bits of `notifications`: one for each EventClass, and one for each family of channels. */
 #define NOTIFY_CLASS(class) (1U << (class))
 enum { NOTIFY_KEYSPACE = 1 << 16, NOTIFY_KEYEVENT = 1 << 17 };
@@ -56,6 +62,7 @@ typedef struct {
     uint64_t proto_max_bulk_len;
     uint64_t client_query_buffer_limit;
     OutputLimit output_limits[CLIENT_CLASS_COUNT];
+    ClientsLimit maxmemory_clients;
 
     uint32_t notifications;
     int64_t tracking_table_max_keys;

@@ -26,6 +26,10 @@ bool transaction_queue(Transaction *transaction, Heap *heap, const Command *comm
     transaction->count++;
     transaction->bytes += saved->size;
     transaction->flags |= command->flags;
+    for (size_t i = 0; i < count; i++) {
+        if (args[i].length > transaction->longest_argument)
+            transaction->longest_argument = args[i].length;
+    }
     return true;
 }
 
@@ -38,6 +42,7 @@ void transaction_discard(Transaction *transaction, Heap *heap) {
     transaction->last = NULL;
     transaction->count = 0;
     transaction->bytes = 0;
+    transaction->longest_argument = 0;
     transaction->flags = 0;
     transaction->open = false;
     transaction->refused = false;

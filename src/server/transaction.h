@@ -24,6 +24,7 @@ typedef struct {
     uint32_t flags; /* the CommandFlag of every queued command, together */
     size_t count;
     size_t bytes;
+    size_t longest_argument;
     SavedRequest *first;
     SavedRequest *last;
     Party watches;

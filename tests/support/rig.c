@@ -58,6 +58,7 @@ Slice rig_receive(Client *client) {
         buffer_append(reply, (Slice){piece.iov_base, piece.iov_len});
         output_consume(output, piece.iov_len);
     }
+    pipeline_resume(client);
     return (Slice){buffer_text(reply), reply->length};
 }
 

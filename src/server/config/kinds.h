@@ -15,6 +15,7 @@ extern const SettingKind list_kind;    /* char *, words separated by spaces */
 /* ---- For one setting each: special_kinds.c ---- */
 
 extern const SettingKind addresses_kind;     /* char * */
+extern const SettingKind clients_limit_kind; /* ClientsLimit */
 extern const SettingKind directory_kind;     /* char *, made absolute */
 extern const SettingKind event_classes_kind; /* uint32_t, of NOTIFY_ bits */
 extern const SettingKind hz_kind;            /* int64_t, clamped */

@@ -164,6 +164,40 @@ static void output_limits_format(const void *field, const Setting *setting, Buff
 const SettingKind output_limits_kind = {output_limits_parse, output_limits_format,
                                         .shape = "class hard soft seconds ...", .is_list = true};
 
+/* ---- maxmemory-clients ---- */
+
+static bool clients_limit_parse(Settings *settings, const Setting *setting, Slice text,
+                                Problem *problem) {
+    ClientsLimit limit = {CLIENTS_LIMIT_BYTES, 0};
+    if (slice_is(text, "auto")) {
+        limit.unit = CLIENTS_LIMIT_AUTO;
+    } else if (text.length && text.data[text.length - 1] == '%' &&
+               number_parse_unsigned((Slice){text.data, text.length - 1}, &limit.amount)) {
+        if (limit.amount > 100) {
+            return problem_set(problem, "percentage argument must be less or equal to 100");
+        }
+        if (limit.amount) limit.unit = CLIENTS_LIMIT_PERCENT;
+    } else if (!bytes_parse(text, &limit.amount)) {
+        return problem_set(problem, "argument must be a memory or percent value");
+    }
+    *(ClientsLimit *)setting_field(settings, setting) = limit;
+    return true;
+}
+
+static void clients_limit_format(const void *field, const Setting *setting, Buffer *out) {
+    (void)setting;
+    const ClientsLimit *limit = field;
+    if (limit->unit == CLIENTS_LIMIT_AUTO) {
+        buffer_append(out, SLICE("auto"));
+        return;
+    }
+    buffer_printf(out, "%" PRIu64 "%s", limit->amount,
+                  limit->unit == CLIENTS_LIMIT_PERCENT ? "%" : "");
+}
+
+const SettingKind clients_limit_kind = {clients_limit_parse, clients_limit_format,
+                                        .shape = "size, percentage or auto"};
+
 /* ---- unixsocketperm ---- */
 
 static bool permissions_parse(Settings *settings, const Setting *setting, Slice text,

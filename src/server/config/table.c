@@ -55,6 +55,9 @@ const Setting setting_table[] = {
      FIELD(output_limits),
      .summary = "Close a client whose unsent replies pass the hard size, or stay over the soft "
                 "size for that many seconds; 0 for no limit."},
+    {"maxmemory-clients", KIND(clients_limit_kind, "auto"), FIELD(maxmemory_clients),
+     .summary = "Memory for all clients' buffers, on top of maxmemory; 0 for no limit. auto is 10% "
+                "of maxmemory and at least 64mb, or no limit without maxmemory."},
 
     /* ---- Memory, eviction and expiry ---- */
     {"maxmemory", BYTES(0, 0, UINT64_MAX), FIELD(store.maxmemory),
@@ -290,7 +293,6 @@ const Setting setting_table[] = {
     {"lazyfree-lazy-expire", NO},
     {"lazyfree-lazy-server-del", NO},
     {"lazyfree-lazy-user-flush", NO},
-    {"maxmemory-clients", TEXT("0")},
     {"maxmemory-eviction-tenacity", INTEGER(10, 0, 100)},
     {"oom-score-adj", CHOICE("no", "no, yes, relative, absolute")},
     {"oom-score-adj-values", LIST("0 200 800")},
