@@ -1,4 +1,4 @@
-#include "commands/zset_interval.h"
+#include "commands/zset/zset_interval.h"
 
 static bool parse_end(Slice text, IntervalKind kind, IntervalEnd *end) {
     end->mark = text.length ? text.data[0] : '\0';

@@ -2,7 +2,7 @@
 #include "commands/cursor.h"
 #include "commands/families.h"
 #include "commands/picks.h"
-#include "commands/zset_reply.h"
+#include "commands/zset/zset_reply.h"
 #include "server/server.h"
 
 /* ---- Adding and removing ---- */

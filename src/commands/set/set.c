@@ -5,7 +5,7 @@
 #include "commands/families.h"
 #include "commands/picks.h"
 #include "commands/pop_request.h"
-#include "commands/set_reply.h"
+#include "commands/set/set_reply.h"
 #include "server/server.h"
 #include "types/set_table.h"
 

@@ -1,8 +1,8 @@
 /* Strings as rows of bits. */
 #include "types/bitmap.h"
 #include "base/number.h"
-#include "commands/bit_offset.h"
 #include "commands/families.h"
+#include "commands/string/bit_offset.h"
 #include "server/client.h"
 
 static Slice bytes_of(const robj *value) {

@@ -1,6 +1,6 @@
 /* Reading or writing fields and deciding their lifetime in one command: HGETDEL, HGETEX, HSETEX. */
 #include "commands/families.h"
-#include "commands/hash_fields.h"
+#include "commands/hash/hash_fields.h"
 
 enum { LONG_AGO_MS = 0, OPTION_SHOWN_MAX = 128 };
 

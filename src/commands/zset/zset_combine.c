@@ -1,4 +1,4 @@
-#include "commands/zset_combine.h"
+#include "commands/zset/zset_combine.h"
 
 #include "types/set.h"
 

@@ -1,4 +1,4 @@
-#include "commands/bit_offset.h"
+#include "commands/string/bit_offset.h"
 
 #include "base/number.h"
 #include "server/server.h"

@@ -1,7 +1,7 @@
 /* Searching for the places in a circle or a box. */
 #include "commands/families.h"
-#include "commands/geo_request.h"
-#include "commands/geo_values.h"
+#include "commands/geo/geo_request.h"
+#include "commands/geo/geo_values.h"
 #include "server/client.h"
 #include "types/zset.h"
 

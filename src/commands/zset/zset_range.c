@@ -1,7 +1,7 @@
 /* Ranges of a sorted set, by rank, score or name: listing, storing, counting and removing them. */
 #include "commands/families.h"
-#include "commands/zset_interval.h"
-#include "commands/zset_reply.h"
+#include "commands/zset/zset_interval.h"
+#include "commands/zset/zset_reply.h"
 
 /* ---- Listing and storing ---- */
 

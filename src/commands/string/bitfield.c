@@ -2,8 +2,8 @@
  * how long the string must be, and once to run it. */
 #include "types/bitfield.h"
 #include "base/number.h"
-#include "commands/bit_offset.h"
 #include "commands/families.h"
+#include "commands/string/bit_offset.h"
 
 typedef enum { ACTION_GET, ACTION_SET, ACTION_INCRBY, ACTION_OVERFLOW, ACTION_UNKNOWN } Action;
 

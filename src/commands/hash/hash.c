@@ -1,6 +1,6 @@
 /* Reading and writing the fields of a hash by name. */
 #include "commands/families.h"
-#include "commands/hash_fields.h"
+#include "commands/hash/hash_fields.h"
 
 #include <math.h>
 

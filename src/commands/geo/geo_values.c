@@ -1,4 +1,4 @@
-#include "commands/geo_values.h"
+#include "commands/geo/geo_values.h"
 
 #include "base/number.h"
 

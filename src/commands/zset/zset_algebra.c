@@ -1,7 +1,7 @@
 /* ZUNION, ZINTER and ZDIFF, and their forms that store or count the result. */
 #include "commands/families.h"
-#include "commands/zset_combine.h"
-#include "commands/zset_reply.h"
+#include "commands/zset/zset_combine.h"
+#include "commands/zset/zset_reply.h"
 #include "server/call.h"
 #include "server/client.h"
 

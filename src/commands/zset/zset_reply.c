@@ -1,4 +1,4 @@
-#include "commands/zset_reply.h"
+#include "commands/zset/zset_reply.h"
 
 ItemLayout zset_layout(const Reply *reply, bool with_scores) {
     if (!with_scores) return ITEMS_MEMBERS;

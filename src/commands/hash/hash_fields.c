@@ -1,4 +1,4 @@
-#include "commands/hash_fields.h"
+#include "commands/hash/hash_fields.h"
 
 #include "server/server.h"
 #include "store/field_expiry.h"

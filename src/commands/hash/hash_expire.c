@@ -1,7 +1,7 @@
 /* Setting, reading and removing the deadlines of fields. Each command replies with one integer for
  * each field that it names. */
 #include "commands/families.h"
-#include "commands/hash_fields.h"
+#include "commands/hash/hash_fields.h"
 
 enum {
     ANSWER_NO_FIELD = -2,

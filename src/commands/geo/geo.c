@@ -1,6 +1,6 @@
 /* Places, kept as the members of a sorted set. geo_search.c has the searches. */
 #include "commands/families.h"
-#include "commands/geo_values.h"
+#include "commands/geo/geo_values.h"
 #include "types/geo_area.h"
 #include "types/zset.h"
 

@@ -1,6 +1,6 @@
 /* Unions, intersections and differences of sets. A missing key is the empty set. */
 #include "commands/families.h"
-#include "commands/set_reply.h"
+#include "commands/set/set_reply.h"
 #include "server/call.h"
 #include "server/server.h"
 

@@ -1,4 +1,4 @@
-#include "commands/sort_request.h"
+#include "commands/sort/sort_request.h"
 
 #include "base/buffer.h"
 #include "server/client.h"

@@ -1,6 +1,6 @@
-#include "commands/geo_request.h"
+#include "commands/geo/geo_request.h"
 
-#include "commands/geo_values.h"
+#include "commands/geo/geo_values.h"
 #include "types/zset.h"
 
 typedef enum { CENTER_NONE, CENTER_MEMBER, CENTER_POINT } CenterKind;
