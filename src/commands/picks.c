@@ -22,7 +22,7 @@ bool picks_parse(Call *call, const char *option, Picks *picks) {
         return false;
     }
     *picks = (Picks){(size_t)(count < 0 ? -count : count), count < 0, option && call->count > 3};
-    if (!picks->paired) return true;
+    if (!option || !picks->paired) return true;
     if (call->count > 4 || !slice_is(call->args[3], option)) {
         call_fail_syntax(call);
         return false;
