@@ -38,7 +38,11 @@ Blob *blob_resize(Blob *blob, size_t length) {
 }
 
 size_t blob_bytes(const Blob *blob) {
-    return heap_block_size(size_for(blob->length));
+    return blob_bytes_for(blob->length);
+}
+
+size_t blob_bytes_for(size_t length) {
+    return heap_block_size(size_for(length));
 }
 
 static void destroy(Blob *blob) {

@@ -23,6 +23,7 @@ Blob *blob_create(Heap *heap, size_t length);
 Blob *blob_resize(Blob *blob, size_t length);
 
 size_t blob_bytes(const Blob *blob);
+size_t blob_bytes_for(size_t length);
 
 /* The owner lets go. */
 void blob_release(Blob *blob);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #ifdef LARDER_SYSTEM_MALLOC
 
@@ -59,6 +60,8 @@ static void *block_resize(void *block, size_t size, size_t new_size) {
 /* Far above any real request, and low enough that rounding cannot overflow. */
 static const size_t BLOCK_MAX = (size_t)1 << 46;
 
+enum { GRANTED_SIZE = 1 << 20 };
+
 static void charge(Heap *heap, size_t bytes) {
     for (; heap; heap = heap->parent) heap->used += bytes;
 }
@@ -99,6 +102,19 @@ void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size) {
     refund(heap, size);
     charge(heap, new_size);
     return resized;
+}
+
+/* The kernel is asked first, as that leaves the allocator's free lists as they are. */
+bool heap_can_grant(size_t size) {
+    if (size < GRANTED_SIZE) return true;
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    if (pages != MAP_FAILED) return munmap(pages, size) == 0;
+    Heap trial = {0};
+    void *block = heap_try_alloc(&trial, size);
+    bool granted = block != NULL;
+    heap_free(&trial, block, size);
+    return granted;
 }
 
 void *heap_alloc(Heap *heap, size_t size) {

@@ -38,6 +38,10 @@ _Noreturn void heap_fail(size_t size);
 void *heap_try_alloc(Heap *heap, size_t size);
 void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size);
 
+/* Whether the system would grant this much now. Ask before work that cannot stop half way. Less
+ * than a megabyte is taken for granted, and more costs two system calls. */
+bool heap_can_grant(size_t size);
+
 /* A NULL block is allowed here and in the resize functions. */
 void heap_free(Heap *heap, void *block, size_t size);
 

@@ -1,5 +1,6 @@
 #include "commands/info_sections.h"
 
+#include "base/host.h"
 #include "base/version.h"
 #include "server/blocking.h"
 #include "server/client.h"
@@ -139,8 +140,7 @@ static void write_memory(Info *info) {
     put_count(info, "allocator_allocated", report.allocated);
     put_count(info, "allocator_active", report.active);
     put_count(info, "allocator_resident", report.resident);
-    put_size(info, "total_system_memory",
-             (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE));
+    put_size(info, "total_system_memory", host_machine_memory());
     put_size(info, "used_memory_lua", 0);
     put_size(info, "maxmemory", store->settings.maxmemory);
     put_text(info, "maxmemory_policy", store->settings.policy->name);

@@ -101,7 +101,10 @@ static void copy(Call *call) {
     Edit to = edit_open(db, call_key(call, 2), ACCESS_QUIET);
     if (!source || (to.value && !replace)) {
         reply_integer(call->reply, 0);
-    } else if (edit_copy(&to, source, EVENT(GENERIC, "copy_to"))) {
+        return;
+    }
+    if (!call_check_fit(call, 2 * robj_bytes(source))) return; /* the source stays */
+    if (edit_copy(&to, source, EVENT(GENERIC, "copy_to"))) {
         reply_integer(call->reply, 1);
     } else {
         call_fail_allocation(call);
@@ -147,7 +150,7 @@ static const Command commands[] = {
      .keys = {KEY_AT(1, KEY_RW | KEY_ACCESS | KEY_DELETE), KEY_AT(2, KEY_OW | KEY_INSERT)},
      .since = "1.0.0", .syntax = "key newkey",
      .summary = "Give a key another name unless that name is taken."},
-    {"copy", copy, .arity = -3, .flags = CMD_WRITE | CMD_DENYOOM,
+    {"copy", copy, .arity = -3, .flags = CMD_WRITE | CMD_DENYOOM | CMD_COPIES_VALUES,
      .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS), KEY_AT(2, KEY_OW | KEY_UPDATE)}, .since = "6.2.0",
      .syntax = "source destination [DB destination-db] [REPLACE]",
      .summary = "Duplicate a key's value and lifetime under another name."},

@@ -27,7 +27,7 @@ static void run_queue(Call *call) {
 
     effects_begin_group(&call->server->effects);
     for (const SavedRequest *saved = transaction->first; saved; saved = saved->next) {
-        Request request = {.command = saved->command, .args = saved->args, .count = saved->count};
+        Request request = {saved->command, saved->args, saved->count, .size = saved->size};
         dispatch_run(call->client, &request);
     }
     effects_end_group(&call->server->effects);

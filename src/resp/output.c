@@ -31,8 +31,17 @@ static void attach(Output *output, Chunk *first, Chunk *last) {
     output->last = last;
 }
 
+/* If the system refuses, the output overflows, which frees the memory for one more chunk. */
+static Chunk *allocate_chunk(Output *output, size_t size) {
+    Chunk *chunk = heap_try_alloc(output->heap, size);
+    if (chunk) return chunk;
+    output->overflowed = true;
+    output_clear(output);
+    return heap_alloc(output->heap, size);
+}
+
 static void add_chunk(Output *output, size_t size, Blob *blob) {
-    Chunk *chunk = heap_alloc(output->heap, size);
+    Chunk *chunk = allocate_chunk(output, size);
     *chunk = (Chunk){.blob = blob, .size = size, .end = blob ? blob->length : 0};
     attach(output, chunk, chunk);
     output->cursor = chunk->bytes;

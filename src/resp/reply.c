@@ -71,12 +71,21 @@ void reply_integer(Reply *reply, int64_t value) {
     write_header(reply, ':', value);
 }
 
+/* An error can stand wherever a string can, so the rest of the reply keeps its shape. */
+static void write_long_bulk(Reply *reply, Slice bytes) {
+    if (!heap_can_grant(bytes.length + bytes.length / 4)) {
+        reply_error(reply, "OOM the system has no memory for a reply this large");
+        return;
+    }
+    write_header(reply, '$', (int64_t)bytes.length);
+    output_append(&reply->output, bytes);
+    write_short(reply, SLICE("\r\n"));
+}
+
 void reply_bulk(Reply *reply, Slice bytes) {
     Output *output = &reply->output;
     if (bytes.length > SHORT_BULK_MAX) {
-        write_header(reply, '$', (int64_t)bytes.length);
-        output_append(output, bytes);
-        write_short(reply, SLICE("\r\n"));
+        write_long_bulk(reply, bytes);
         return;
     }
     char *at = output_reserve(output, HEADER_MAX + bytes.length + 2);

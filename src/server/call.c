@@ -148,6 +148,25 @@ void call_fail_not_float(Call *call) {
     reply_error(call->reply, "ERR value is not a valid float");
 }
 
+bool call_check_fit(Call *call, size_t bytes) {
+    if (giants_could_fit(call->server->store, bytes)) return true;
+    reply_error(call->reply, "OOM " NEVER_FITS);
+    return false;
+}
+
+bool call_check_system_memory(Call *call, size_t bytes) {
+    if (heap_can_grant(bytes)) return true;
+    call_fail_allocation(call);
+    return false;
+}
+
+char *call_string_bytes(Call *call, Edit *edit, size_t length) {
+    if (!call_check_fit(call, blob_bytes_for(length))) return NULL;
+    char *bytes = edit_string_bytes(edit, length);
+    if (!bytes) call_fail_allocation(call);
+    return bytes;
+}
+
 void call_fail_allocation(Call *call) {
     reply_error(call->reply, "OOM the system has no memory for a value this large");
 }

@@ -70,6 +70,19 @@ bool call_key_count(Call *call, size_t index, size_t *count);
 /* A database's number. */
 bool call_db(Call *call, size_t index, Db **db);
 
+/* ---- Large values whose size the request does not show; guard.h sees to the others ---- */
+
+#define NEVER_FITS "command not allowed: the data could never fit under 'maxmemory'."
+
+/* Whether this many bytes could be held if every other key were evicted. */
+bool call_check_fit(Call *call, size_t bytes);
+
+/* Whether the system would grant this many bytes. */
+bool call_check_system_memory(Call *call, size_t bytes);
+
+/* edit_string_bytes(), unless the string could never fit. NULL after replying with an error. */
+char *call_string_bytes(Call *call, Edit *edit, size_t length);
+
 /* ---- Replies ---- */
 
 /* A string value, or null for NULL. A large one is streamed, not copied. */

@@ -27,6 +27,7 @@ typedef enum {
     CMD_ALLOW_BUSY = 1 << 14,
     CMD_UNQUEUED = 1 << 15,         /* not shown: runs at once inside MULTI */
     CMD_WHILE_SUBSCRIBED = 1 << 16, /* not shown: allowed to a RESP2 subscriber */
+    CMD_COPIES_VALUES = 1 << 17,    /* not shown: may copy all that it reads; see guard.h */
 } CommandFlag;
 
 /* The access-control categories, in the order in which they are shown. A row leaves out those that

@@ -2,6 +2,7 @@
 
 #include "server/blocking.h"
 #include "server/client.h"
+#include "server/guard.h"
 #include "server/registry.h"
 #include "server/server.h"
 #include "server/watch.h"
@@ -26,7 +27,7 @@ Dispatched dispatch_run(Client *client, const Request *request) {
     uint64_t changes = store->changes;
     Call *outer = server->running;
     server->running = &call;
-    call.command->run(&call);
+    if (!guard_applies(request) || guard_admits(&call, request)) call.command->run(&call);
     if (client->tracker) tracking_note_call(&call);
     server->running = outer;
     if (client->pushes.waiting && !push_must_wait(client)) push_release(client);
@@ -154,8 +155,10 @@ static bool may_add_data(const Client *client, const Command *command) {
 static void queue(Client *client, const Request *request) {
     Transaction *transaction = &client->transaction;
     bool doomed = transaction->refused; /* it will never run, so there is no need to keep it */
-    if (doomed || transaction_queue(transaction, &client->buffers, request->command, request->args,
-                                    request->count)) {
+    if (!guard_could_fit(client->server->store, request)) {
+        refuse(client, request, "OOM", NEVER_FITS);
+    } else if (doomed || transaction_queue(transaction, &client->buffers, request->command,
+                                           request->args, request->count)) {
         reply_status(&client->reply, "QUEUED");
     } else {
         refuse(client, request, "OOM", "the system has no memory for a request this large");

@@ -8,6 +8,7 @@ typedef struct {
     const Slice *args;
     size_t count;           /* at least 1 */
     const uint64_t *hashes; /* see Call */
+    size_t size;            /* no less than its arguments together; 0 skips the checks of guard.h */
 } Request;
 
 typedef enum {

@@ -72,13 +72,13 @@ static const Command *find_command(Server *server, const Slice *args, size_t cou
 }
 
 /* Takes in the request whose `count` arguments were just parsed into the batch. */
-static void add_request(Server *server, size_t count, size_t end) {
+static void add_request(Server *server, size_t count, size_t length, size_t end) {
     Batch *batch = server->batch;
     const Slice *args = &batch->args[batch->arg_count];
     uint64_t *hashes = &batch->hashes[batch->arg_count];
     const Command *command = find_command(server, args, count);
     Request *request = &batch->requests[batch->count];
-    *request = (Request){command, args, count, hashes};
+    *request = (Request){command, args, count, hashes, length};
     memset(hashes, 0, count * sizeof *hashes);
     hash_keys(server, request, hashes);
     batch->ends[batch->count++] = end;
@@ -100,7 +100,7 @@ static Parsed parse_batch(Client *client, Slice input) {
         parsed = parser_next(&client->parser, slice_after(input, end), &room);
         if (parsed.kind != PARSED_REQUEST && parsed.kind != PARSED_INLINE) break;
         end += parsed.length;
-        add_request(server, parsed.count, end);
+        add_request(server, parsed.count, parsed.length, end);
         room.args += parsed.count;
         room.capacity -= parsed.count;
         /* An inline request is the last, since the next would write over its words. */
@@ -163,7 +163,8 @@ static size_t run_long_request(Client *client, Slice input, size_t count) {
     if (!args) return fail(client, "OOM", "the system has no memory for a request this large");
     ParserRoom room = parser_room(client, args, count);
     Parsed parsed = parser_next(&client->parser, input, &room);
-    Request request = {registry_resolve(client->server->registry, args, count), args, count, NULL};
+    Request request = {registry_resolve(client->server->registry, args, count), args, count, NULL,
+                       parsed.length};
     Dispatched result = dispatch_request(client, &request);
     heap_free(&client->buffers, args, count * sizeof *args);
     return result == DISPATCH_DONE ? parsed.length : 0;

@@ -2,6 +2,7 @@
 
 #include "base/version.h"
 #include "server/config/change.h"
+#include "server/config/maxmemory.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -154,6 +155,7 @@ bool process_serve(Process *process, Server *server, Problem *problem) {
     log_write(&server->log, LOG_NOTICE, "Larder %s is starting, with %s", LARDER_VERSION,
               settings->config_file[0] ? settings->config_file : "no config file");
     settings_log_no_effect(settings, &server->log);
+    maxmemory_log_risk(settings, &server->log);
 
     bool started = fit_maxclients(server, problem) && watch_signals(process, problem) &&
                    server_listen(server, problem);

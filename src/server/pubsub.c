@@ -75,7 +75,9 @@ static void send_message(Client *client, const Message *message) {
 static void hold_message(Client *client, const Message *message) {
     Buffer *held = &client->subscriptions.held;
     uint64_t limit = client_output_limit(client)->hard_bytes;
-    if (limit && held->length > limit) {
+    size_t size =
+        sizeof *message + message->topic.length + message->channel.length + message->payload.length;
+    if ((limit && held->length > limit) || !buffer_try_reserve(held, size)) {
         client->pushes.audible->output.overflowed = true;
         return;
     }

@@ -14,6 +14,7 @@ void settings_init(Settings *settings, Heap *heap) {
         .config_file = heap_copy_text(heap, SLICE("")),
         .start_directory =
             heap_copy_text(heap, slice_of(getcwd(directory, sizeof directory) ? directory : ".")),
+        .system_root = "",
         .spares = heap_alloc_zeroed(heap, setting_count * sizeof(SpareField)),
     };
     for (size_t i = 0; i < setting_count; i++) {

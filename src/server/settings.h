@@ -43,9 +43,10 @@ typedef struct {
 
 typedef struct {
     Heap *heap;
-    char *config_file;     /* absolute, or empty */
-    char *start_directory; /* the working directory before `dir` took effect */
-    SpareField *spares;    /* one for each row of the table */
+    char *config_file;       /* absolute, or empty */
+    char *start_directory;   /* the working directory before `dir` took effect */
+    const char *system_root; /* not owned; see base/host.h */
+    SpareField *spares;      /* one for each row of the table */
 
     char *bind; /* addresses separated by spaces; a leading "-" marks one as optional */
     int64_t port;
@@ -77,6 +78,7 @@ typedef struct {
     int64_t databases;
     bool lazy_user_del;
     uint64_t hll_sparse_max_bytes;
+    uint64_t maxmemory_percent; /* what `store.maxmemory` was worked out from, or 0 */
     StoreSettings store;
 } Settings;
 

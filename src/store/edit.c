@@ -96,6 +96,9 @@ int64_t edit_deadline(const Edit *edit) {
 void edit_commit(Edit *edit, Event event) {
     Store *store = edit->db->store;
     store->changes++;
+    if (edit->value && edit->value->form >= FORM_BLOB) {
+        giants_note(&store->giants, edit->key.hash, edit->value);
+    }
     if (store->tracker) books_note_change(edit->db, edit->key.hash, edit->value);
     if (store->settings.policy->algorithm->stamps_writes && edit->value) {
         robj_set_stamp(writable(edit), stamp_recency(&store->stamps));

@@ -26,11 +26,25 @@ static size_t limit_of(const Store *store) {
     return store->settings.maxmemory ? store->settings.maxmemory : SIZE_MAX;
 }
 
+/* While a key that could never fit is there, evicting any other would be in vain. */
+static Victim choose_victim(Store *store) {
+    FoundGiant giant = giants_find_unfit(store);
+    if (!giant.object) {
+        Sampler *sampler = &store->evictor->sampler;
+        return store->tracker ? books_choose(sampler, store) : sampler_choose(sampler, store);
+    }
+    PolicyScope scope = store->settings.policy->scope;
+    if (scope == SCOPE_NO_KEYS || (scope == SCOPE_VOLATILE_KEYS && !giant.object->has_deadline)) {
+        return (Victim){0};
+    }
+    if (store->tracker) books_note_change(giant.db, giant.hash, NULL);
+    return (Victim){giant.db, giant.object, giant.hash};
+}
+
 /* Frees a little, at the least cost to the cache. False if there is nothing to free. */
 static bool free_something(Store *store) {
     if (reclaim_step(store) || expire_step(store)) return true;
-    Sampler *sampler = &store->evictor->sampler;
-    Victim victim = store->tracker ? books_choose(sampler, store) : sampler_choose(sampler, store);
+    Victim victim = choose_victim(store);
     if (!victim.object) return false;
     store->stats.evicted_keys++;
     edit_discard(victim.db, victim.object, victim.hash, EVENT(EVICTED, "evicted"));

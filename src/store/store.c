@@ -84,6 +84,7 @@ void store_tick(Store *store) {
     store_read_clock(store);
     books_tend(store);
     compact_tick(store);
+    giants_tend(store);
     store->expiring = !ring_is_alone(&store->occupied);
 }
 

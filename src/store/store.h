@@ -6,6 +6,7 @@
 #include "policy/policy.h"
 #include "store/db.h"
 #include "store/event.h"
+#include "store/giants.h"
 #include "store/lookahead.h"
 
 typedef struct {
@@ -91,6 +92,7 @@ struct Store {
     bool taking_over;
     Random salts;  /* a new one for each dict */
     bool expiring; /* active expiry has more to do */
+    Giants giants;
     Lookahead lookahead;
 };
 

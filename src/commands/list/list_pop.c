@@ -133,6 +133,8 @@ static void transfer(Call *call, CollectionEdit *source, CollectionEdit *destina
     ListReader reader = list_read_from(source->holder.value, move.from);
     Slice element;
     list_reader_next(&reader, &element);
+    /* Enough for the reply, the new element, a copy between them, and the destination's name. */
+    if (!call_check_system_memory(call, 4 * (element.length + call->args[2].length))) return;
     if (source != destination) {
         reply_bulk(call->reply, element);
         list_push(&destination->holder, move.to, element);

@@ -134,8 +134,24 @@ static void write_to_reply(void *reply, Slice value) {
     }
 }
 
-static void write_to_list(void *holder, Slice value) {
-    list_push(holder, LIST_TAIL, value.data ? value : SLICE(""));
+/* GET can make a result of any size from a short source, so memory is checked as it grows. */
+typedef struct {
+    Scratch list;
+    size_t granted; /* bytes that may be added before the next check */
+    bool refused;
+} StoredResult;
+
+static void write_to_list(void *context, Slice value) {
+    enum { STRIDE = 512 * 1024, ELEMENT_OVERHEAD = 8 };
+    StoredResult *result = context;
+    size_t size = value.length + ELEMENT_OVERHEAD;
+    if (size > result->granted) {
+        result->granted = size + STRIDE;
+        result->refused = result->refused || !heap_can_grant(2 * result->granted);
+    }
+    result->granted -= size;
+    if (!result->refused)
+        list_push(&result->list.holder, LIST_TAIL, value.data ? value : SLICE(""));
 }
 
 static void deliver(Sort *sort, Window window) {
@@ -147,10 +163,15 @@ static void deliver(Sort *sort, Window window) {
         write_results(sort, window, write_to_reply, call->reply);
         return;
     }
-    Scratch list = call_scratch(call);
-    write_results(sort, window, write_to_list, &list.holder);
+    StoredResult result = {call_scratch(call), .granted = GIANT_BYTES_MIN};
+    write_results(sort, window, write_to_list, &result);
+    if (result.refused) {
+        scratch_release(&result.list);
+        call_fail_allocation(call);
+        return;
+    }
     Edit destination = call_edit_any(call, request->store_index);
-    edit_set_collection(&destination, TYPE_LIST, &list, EVENT(LIST, "sortstore"));
+    edit_set_collection(&destination, TYPE_LIST, &result.list, EVENT(LIST, "sortstore"));
     reply_integer(call->reply, (int64_t)length);
 }
 
@@ -222,14 +243,14 @@ static void find_destination(const Slice *args, size_t count, KeySpan *spans) {
 enum { SORT_CATEGORIES = ACL_SET | ACL_SORTEDSET | ACL_LIST | ACL_DANGEROUS };
 
 static const Command commands[] = {
-    {"sort", sort_key, .arity = -2, .flags = CMD_WRITE | CMD_DENYOOM,
+    {"sort", sort_key, .arity = -2, .flags = CMD_WRITE | CMD_DENYOOM | CMD_COPIES_VALUES,
      .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS), KEYS_UNKNOWN(KEY_RO | KEY_ACCESS),
               KEYS_UNKNOWN(KEY_OW | KEY_UPDATE)},
      .find_keys = find_destination, .since = "1.0.0",
      .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] "
                "[ALPHA] [STORE destination]",
      .summary = "Put the elements of a list, set or sorted set in order; return or store them."},
-    {"sort_ro", sort_key, .arity = -2, .flags = CMD_READONLY,
+    {"sort_ro", sort_key, .arity = -2, .flags = CMD_READONLY | CMD_COPIES_VALUES,
      .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS), KEYS_UNKNOWN(KEY_RO | KEY_ACCESS)}, .since = "7.0.0",
      .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC|DESC] "
                "[ALPHA]",

@@ -147,11 +147,8 @@ static void run_writing(Call *call, Plan plan) {
     Edit edit;
     if (!call_edit(call, 1, TYPE_STRING, &edit)) return;
     bool grows = !edit.value || robj_string(edit.value).length < plan.written_end;
-    char *bytes = edit_string_bytes(&edit, plan.written_end);
-    if (!bytes) {
-        call_fail_allocation(call);
-        return;
-    }
+    char *bytes = call_string_bytes(call, &edit, plan.written_end);
+    if (!bytes) return;
     bool changed = run_plan(call, plan, robj_string(edit.value), bytes);
     if (changed || grows) edit_commit(&edit, EVENT(STRING, "setbit"));
 }

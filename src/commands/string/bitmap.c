@@ -30,11 +30,8 @@ static void setbit(Call *call) {
     Slice before = bytes_of(edit.value);
     bool old_bit = bitmap_get(before, offset);
     size_t length = offset / 8 + 1;
-    char *bytes = edit_string_bytes(&edit, length);
-    if (!bytes) {
-        call_fail_allocation(call);
-        return;
-    }
+    char *bytes = call_string_bytes(call, &edit, length);
+    if (!bytes) return;
     bitmap_set(bytes, offset, bit);
     if (bit != old_bit || length > before.length) edit_commit(&edit, EVENT(STRING, "setbit"));
     reply_integer(call->reply, old_bit);
@@ -163,6 +160,14 @@ static bool store_combined(Call *call, BitOperation operation, const Slice *sour
     return stored;
 }
 
+/* A new result has to fit beside the longest source, unless it replaces a value as long. */
+static bool check_result_fits(Call *call, size_t length) {
+    if (length < GIANT_BYTES_MIN) return true;
+    const robj *old = db_find(call->db, call_key(call, BITOP_DESTINATION), ACCESS_QUIET);
+    size_t bytes = blob_bytes_for(length);
+    return call_check_fit(call, old && robj_bytes(old) >= bytes ? bytes : 2 * bytes);
+}
+
 static void bitop(Call *call) {
     BitOperation operation;
     if (!parse_operation(call, &operation)) return;
@@ -173,7 +178,7 @@ static void bitop(Call *call) {
     }
     Slice *sources = heap_alloc(&call->client->buffers, count * sizeof *sources);
     size_t length;
-    if (read_sources(call, sources, count, &length)) {
+    if (read_sources(call, sources, count, &length) && check_result_fits(call, length)) {
         if (store_combined(call, operation, sources, count, length)) {
             reply_integer(call->reply, (int64_t)length);
         } else {

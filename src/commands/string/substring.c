@@ -18,11 +18,8 @@ static void write_at(Call *call, Edit *edit, size_t offset, Slice bytes, Event e
         reply_error(call->reply, "ERR string exceeds maximum allowed size (proto-max-bulk-len)");
         return;
     }
-    char *string = edit_string_bytes(edit, end);
-    if (!string) {
-        call_fail_allocation(call);
-        return;
-    }
+    char *string = call_string_bytes(call, edit, end);
+    if (!string) return;
     memcpy(string + offset, bytes.data, bytes.length);
     edit_commit(edit, event);
     reply_length(call, edit->value);

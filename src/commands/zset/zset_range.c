@@ -189,7 +189,7 @@ static const Command commands[] = {
      .keys = {KEY_AT(1, KEY_RO | KEY_ACCESS)}, .since = "2.8.9",
      .syntax = "key max min [LIMIT offset count]",
      .summary = "List the members between two names, last first, where all scores are equal."},
-    {"zrangestore", zrangestore, .arity = -5, .flags = CMD_WRITE | CMD_DENYOOM,
+    {"zrangestore", zrangestore, .arity = -5, .flags = CMD_WRITE | CMD_DENYOOM | CMD_COPIES_VALUES,
      .keys = {KEY_AT(1, KEY_OW | KEY_UPDATE), KEY_AT(2, KEY_RO | KEY_ACCESS)}, .since = "6.2.0",
      .syntax = "destination source min max [BYSCORE|BYLEX] [REV] [LIMIT offset count]",
      .summary = "Save what ZRANGE would list as a new sorted set."},

@@ -76,7 +76,7 @@ static bool assign_all(Attempt *attempt, size_t count, Problem *problem) {
     Settings *settings = attempt->server->settings;
     for (; attempt->assigned < count; attempt->assigned++) {
         SettingChange change = attempt->changes[attempt->assigned];
-        setting_format(settings, change.setting, &attempt->old_values[attempt->assigned]);
+        setting_restate(settings, change.setting, &attempt->old_values[attempt->assigned]);
         if (!setting_assign(settings, change.setting, change.value, problem)) return false;
     }
     return true;
@@ -87,7 +87,7 @@ static bool needs_applying(const Attempt *attempt, size_t index) {
     const Setting *setting = attempt->changes[index].setting;
     if (!setting->apply) return false;
     Buffer value = {.heap = attempt->server->settings->heap};
-    setting_format(attempt->server->settings, setting, &value);
+    setting_restate(attempt->server->settings, setting, &value);
     bool same = slice_equal(buffer_slice(&value), buffer_slice(&attempt->old_values[index]));
     buffer_release(&value);
     return !same;

@@ -33,8 +33,8 @@ typedef struct {
 static bool values_differ(const Settings *a, const Settings *b, const Setting *setting) {
     Buffer in_a = {.heap = a->heap};
     Buffer in_b = {.heap = a->heap};
-    setting_format(a, setting, &in_a);
-    setting_format(b, setting, &in_b);
+    setting_restate(a, setting, &in_a);
+    setting_restate(b, setting, &in_b);
     bool differ = !slice_equal(buffer_slice(&in_a), buffer_slice(&in_b));
     buffer_release(&in_b);
     buffer_release(&in_a);
@@ -97,7 +97,7 @@ static bool needs_quotes(Slice value, const SettingKind *kind) {
 
 static void write_value(const Settings *settings, const Setting *setting, Buffer *out) {
     Buffer text = {.heap = out->heap};
-    setting_format(settings, setting, &text);
+    setting_restate(settings, setting, &text);
     Slice value = buffer_slice(&text);
     uint64_t bytes;
     if (setting->kind == &bytes_kind && bytes_parse(value, &bytes)) {

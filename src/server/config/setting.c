@@ -76,6 +76,14 @@ void setting_format(const Settings *settings, const Setting *setting, Buffer *ou
     setting->kind->format(setting_field((Settings *)settings, setting), setting, out);
 }
 
+void setting_restate(const Settings *settings, const Setting *setting, Buffer *out) {
+    if (setting->kind->restate) {
+        setting->kind->restate(settings, out);
+    } else {
+        setting_format(settings, setting, out);
+    }
+}
+
 bool setting_is_default(const Settings *settings, const Setting *setting) {
     Buffer value = {.heap = settings->heap};
     setting_format(settings, setting, &value);

@@ -18,6 +18,8 @@ typedef struct {
     /* For the manual: appends the values that are accepted. If NULL, `shape` says it. */
     void (*describe)(const Setting *setting, Buffer *out);
     const char *shape;
+    /* If format() does not show what the user asked for: appends that, for parse() to read back. */
+    void (*restate)(const Settings *settings, Buffer *out);
     bool owns_text; /* the field is a `char *` */
     bool is_list;   /* a config line may give several words, which are joined with spaces */
 } SettingKind;
@@ -82,5 +84,8 @@ bool setting_assign(Settings *settings, const Setting *setting, Slice text, Prob
 
 /* Appends the value as CONFIG GET shows it. */
 void setting_format(const Settings *settings, const Setting *setting, Buffer *out);
+
+/* Appends the value as it must be given to have the same meaning again. */
+void setting_restate(const Settings *settings, const Setting *setting, Buffer *out);
 
 bool setting_is_default(const Settings *settings, const Setting *setting);

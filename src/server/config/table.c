@@ -1,6 +1,7 @@
 /* Every setting. To make one work, give its row a FIELD and a summary. */
 #include "server/config/change.h"
 #include "server/config/kinds.h"
+#include "server/config/maxmemory.h"
 
 #define KIND(sort, text) .kind = &(sort), .initial = (text)
 #define YES KIND(yes_no_kind, "yes")
@@ -60,8 +61,9 @@ const Setting setting_table[] = {
                 "of maxmemory and at least 64mb, or no limit without maxmemory."},
 
     /* ---- Memory, eviction and expiry ---- */
-    {"maxmemory", BYTES(0, 0, UINT64_MAX), FIELD(store.maxmemory),
-     .summary = "Memory limit; 0 for none."},
+    {"maxmemory", KIND(maxmemory_kind, "0"), .max = UINT64_MAX, FIELD(store.maxmemory),
+     .summary =
+         "Memory limit; 0 for none. A percentage is of the cgroup's limit, or of the machine."},
     {"maxmemory-policy", KIND(policy_kind, "noeviction"), FIELD(store.policy),
      .summary = "Which keys go when the limit is reached."},
     {"maxmemory-samples", INTEGER(5, 1, 64), FIELD(store.samples),
