@@ -74,6 +74,12 @@ static void gather_window(Sort *sort, const robj *source, Window window) {
 
 /* ---- Ordering ---- */
 
+/* As in Redis, a NUL ends the number. */
+static bool parse_weight(Slice text, double *score) {
+    if (text.length) text.length = strnlen(text.data, text.length);
+    return number_parse_comparand(text, score);
+}
+
 /* False if a weight should be a number and is not. */
 static bool weigh(Sort *sort) {
     const SortRequest *request = &sort->request;
@@ -82,7 +88,7 @@ static bool weigh(Sort *sort) {
         item->weight.bytes = item->element.bytes;
         if (request->by) sort_look_up(sort->call, *request->by, item->element.bytes, &item->weight);
         if (request->alphabetical) continue;
-        if (!number_parse_comparand(item->weight.bytes, &item->score)) return false;
+        if (!parse_weight(item->weight.bytes, &item->score)) return false;
     }
     return true;
 }
