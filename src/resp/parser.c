@@ -102,7 +102,8 @@ parse_bulks(Parser *parser, Parser from, Slice input, const ParserRoom *room, si
         if (!valid && line.status != LINE_PARTIAL) return reject_bulk(line, input.data[at], room);
         size_t length = (size_t)line.number;
         if (!valid || input.length - line.end < length + 2) {
-            *parser = (Parser){at, from.missing - i};
+            size_t awaited = valid ? line.end + length + 2 - input.length : 0;
+            *parser = (Parser){at, from.missing - i, awaited};
             return PARTIAL;
         }
         if (i < capacity) room->args[i] = (Slice){input.data + line.end, length};
@@ -129,7 +130,7 @@ static Parsed parse_array(Parser *parser, Slice input, const ParserRoom *room) {
     if (room->before_auth && line.number > BEFORE_AUTH_ARGS_MAX) {
         return malformed(room, "unauthenticated multibulk length");
     }
-    Parser start = {line.end, line.number > 0 ? (size_t)line.number : 0};
+    Parser start = {line.end, line.number > 0 ? (size_t)line.number : 0, 0};
     return parse_bulks(parser, start, input, room, room->capacity);
 }
 

@@ -12,6 +12,7 @@ enum { PARSER_LINE_MAX = 64 * 1024 }; /* an inline request, or the line that giv
 typedef struct {
     size_t checked; /* bytes */
     size_t missing; /* arguments that have not arrived whole */
+    size_t awaited; /* bytes still to come of the first of those, if its length is known */
 } Parser;
 
 /* What the caller lends to the parser. */

@@ -11,6 +11,7 @@ enum {
     BATCH_ARGS = 1024,
     READ_SIZE = 64 * 1024,
     CARRIED_MAX = READ_SIZE / 4, /* a leftover this small is copied ahead of the next read */
+    TRAILING_ARGS_SIZE = 256,    /* room for the options that may follow a large value */
     TURN_BYTES = 2 * READ_SIZE,  /* after this much of a backlog, other clients get a turn */
     OUTPUT_AHEAD_MAX = 256 * 1024,
 };
@@ -228,6 +229,20 @@ static void compact_input(Client *client) {
     if (spare > input->length / 2 + (size_t)2 * TURN_BYTES) buffer_trim(input);
 }
 
+/* Growing copies what has come so far. So a large argument is given room for up to three times as
+ * much again, though never more than it has declared: its bytes are then copied about once. */
+static bool reserve_input(Client *client) {
+    Buffer *input = &client->input;
+    size_t awaited = client->parser.awaited;
+    size_t arrived = client_waiting_input(client).length - client->parser.checked;
+    if (!awaited || arrived <= CARRIED_MAX) return buffer_try_reserve(input, READ_SIZE);
+    if (input->capacity - input->length >= (awaited < READ_SIZE ? awaited : READ_SIZE)) return true;
+    size_t extra =
+        awaited + TRAILING_ARGS_SIZE < 3 * arrived ? awaited + TRAILING_ARGS_SIZE : 3 * arrived;
+    if (arrived + extra > client->longest_arrival) client->longest_arrival = arrived + extra;
+    return buffer_try_reserve(input, extra);
+}
+
 bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
     Slice waiting = client_waiting_input(client);
     if (reads_into_shared_space(client)) {
@@ -236,7 +251,7 @@ bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
         return true;
     }
     Buffer *input = &client->input;
-    if (!buffer_try_reserve(input, READ_SIZE)) {
+    if (!reserve_input(client)) {
         fail(client, "OOM", "the system has no memory for a request this large");
         return false;
     }

@@ -87,3 +87,22 @@ TEST(a_fast_sender_is_not_read_faster_than_it_is_served) {
     buffer_release(&large);
     rig_destroy(rig);
 }
+
+TEST(a_large_argument_is_not_copied_again_at_every_size_class) {
+    enum { PIECE = 32 * 1024, PIECES = 1024 };
+    static const char piece[PIECE];
+    Rig *rig = rig_create();
+    Client *client = rig->client;
+    pipeline_feed(client, SLICE("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$33554432\r\n"));
+    int growths = 0;
+    for (size_t i = 1; i <= PIECES; i++) {
+        size_t capacity = client->input.capacity;
+        pipeline_feed(client, (Slice){piece, PIECE});
+        growths += client->input.capacity != capacity;
+        CHECK(client->input.capacity <= 5 * i * PIECE);
+    }
+    CHECK_BETWEEN(growths, 1, 8);
+    pipeline_feed(client, SLICE("\r\n"));
+    CHECK_TEXT(rig_run(client, "STRLEN k"), "+OK\r\n:33554432\r\n");
+    rig_destroy(rig);
+}
