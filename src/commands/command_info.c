@@ -131,11 +131,11 @@ static void reply_begin_at(Reply *reply, int64_t index) {
     reply_field(reply, "index", index);
 }
 
-static void reply_find_range(Reply *reply, int64_t last, int64_t step) {
+static void reply_find_range(Reply *reply, int64_t last, int64_t step, int64_t limit) {
     open_step(reply, "find_keys", "range", 3);
     reply_field(reply, "lastkey", last);
     reply_field(reply, "keystep", step);
-    reply_field(reply, "limit", 0);
+    reply_field(reply, "limit", limit);
 }
 
 static void reply_key_spec(Reply *reply, KeyRun run) {
@@ -145,7 +145,7 @@ static void reply_key_spec(Reply *reply, KeyRun run) {
     switch ((KeyRunKind)run.kind) {
     case KEY_RUN_PLAIN:
         reply_begin_at(reply, run.first);
-        reply_find_range(reply, run.last < 0 ? run.last : run.last - run.first, run.step);
+        reply_find_range(reply, run.last < 0 ? run.last : run.last - run.first, run.step, 0);
         break;
     case KEY_RUN_COUNTED:
         reply_begin_at(reply, run.anchor);
@@ -155,11 +155,16 @@ static void reply_key_spec(Reply *reply, KeyRun run) {
         reply_field(reply, "keystep", 1);
         break;
     case KEY_RUN_KEYWORD:
+    case KEY_RUN_HALF:
         open_step(reply, "begin_search", "keyword", 2);
         reply_text(reply, "keyword");
         reply_text(reply, run.keyword);
         reply_field(reply, "startfrom", run.anchor);
-        reply_find_range(reply, 0, 1);
+        if (run.kind == KEY_RUN_HALF) {
+            reply_find_range(reply, -1, 1, 2);
+        } else {
+            reply_find_range(reply, 0, 1, 0);
+        }
         break;
     case KEY_RUN_UNKNOWN:
         open_step(reply, "begin_search", "unknown", 0);

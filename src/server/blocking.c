@@ -13,12 +13,12 @@
 
 #include <math.h>
 
-enum { TYPES_MAX = 8 }; /* all that an robj can name */
+enum { QUEUE_COUNT = ANY_CHANGE + 1 }; /* it follows every type that an robj can name */
 
 typedef struct {
-    Ring queues[TYPES_MAX]; /* of Place, by the type that they wait for */
-    size_t users;           /* places, and one more while it is being served */
-    Ring ready;             /* in the list of that name, or alone */
+    Ring queues[QUEUE_COUNT]; /* of Place, by the type that they wait for */
+    size_t users;             /* places, and one more while it is being served */
+    Ring ready;               /* in the list of that name, or alone */
     Db *db;
     uint64_t hash;
     size_t length;
@@ -94,7 +94,7 @@ static AwaitedKey *find_or_add_key(Blocking *blocking, Db *db, Key name) {
     key = heap_try_alloc(blocking->heap, sizeof *key + name.name.length);
     if (!key) return NULL;
     *key = (AwaitedKey){.db = db, .hash = name.hash, .length = name.name.length};
-    for (size_t type = 0; type < TYPES_MAX; type++) ring_init(&key->queues[type]);
+    for (size_t type = 0; type < QUEUE_COUNT; type++) ring_init(&key->queues[type]);
     ring_init(&key->ready);
     slice_copy(key->name, name.name);
     table_insert(keys, name.hash, key);
@@ -119,9 +119,10 @@ void blocking_key_changed(Blocking *blocking, Db *db, Key key) {
 }
 
 void blocking_db_replacing(Blocking *blocking, Db *db, Db *successor) {
-    if (!successor) return;
     TableWalk walk = {.table = &blocking->keys[db->number]};
-    for (AwaitedKey *key; (key = table_walk_next(&walk));) note_ready(blocking, key);
+    for (AwaitedKey *key; (key = table_walk_next(&walk));) {
+        if (successor || !ring_is_alone(&key->queues[ANY_CHANGE])) note_ready(blocking, key);
+    }
 }
 
 size_t blocking_key_count(const Blocking *blocking) {
@@ -272,6 +273,9 @@ static void serve_waiter(Waiter *waiter) {
 }
 
 static void serve_key(AwaitedKey *key) {
+    RING_FOR_EACH (link, &key->queues[ANY_CHANGE]) {
+        serve_waiter(OWNER_OF(link, Place, link)->waiter);
+    }
     const robj *value = db_find(key->db, key_of_awaited(key), ACCESS_QUIET);
     if (!value) return;
     ValueType type = value->type;

@@ -16,6 +16,9 @@
 
 /* ---- For handlers ---- */
 
+/* In place of a type: the handler is run again whatever becomes of a key, even if it is removed. */
+#define ANY_CHANGE ((ValueType)8)
+
 typedef struct {
     size_t first_key; /* the keys are `key_count` arguments from this index on */
     size_t key_count;

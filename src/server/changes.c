@@ -12,6 +12,10 @@ static void notify_if_wanted(void *context, Db *db, Key key, Event event) {
 
 static void key_changed(void *context, Db *db, Key key, Event event) {
     Server *server = context;
+    if (event.is_bookkeeping) {
+        notify_if_wanted(server, db, key, event);
+        return;
+    }
     watches_key_changed(&server->watches, db, key);
     if (server->tracking.tracker_count) tracking_key_changed(server, key, event);
     notify_if_wanted(server, db, key, event);

@@ -74,6 +74,7 @@ typedef enum {
     KEY_RUN_PLAIN,   /* from `first` to `last`, every `step` */
     KEY_RUN_COUNTED, /* the argument at `anchor` says how many keys follow it */
     KEY_RUN_KEYWORD, /* one key after `keyword`, which is sought from `anchor` on */
+    KEY_RUN_HALF,    /* the same, but the first half of all that follows it */
     KEY_RUN_UNKNOWN, /* only the row's `find_keys` can tell */
 } KeyRunKind;
 
@@ -97,6 +98,8 @@ typedef struct {
     { .flags = (use), .kind = KEY_RUN_COUNTED, .anchor = (index) }
 #define KEY_AFTER(word, from, use)                                                                 \
     { .flags = (use), .kind = KEY_RUN_KEYWORD, .anchor = (from), .keyword = (word) }
+#define KEYS_HALF_AFTER(word, from, use)                                                           \
+    { .flags = (use), .kind = KEY_RUN_HALF, .anchor = (from), .keyword = (word) }
 #define KEYS_UNKNOWN(use)                                                                          \
     { .flags = (use), .kind = KEY_RUN_UNKNOWN }
 

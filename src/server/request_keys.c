@@ -23,7 +23,7 @@ static void locate_after_keyword(KeyRun run, const Slice *args, size_t count, Ke
     for (size_t i = (size_t)run.anchor; i + 1 < count; i++) {
         if (!slice_is(args[i], run.keyword)) continue;
         span->first = i + 1;
-        span->count = 1;
+        span->count = run.kind == KEY_RUN_HALF ? (count - span->first) / 2 : 1;
         return;
     }
 }
@@ -36,7 +36,8 @@ bool request_keys(const Command *command, const Slice *args, size_t count, Reque
         *span = (KeySpan){.step = 1, .flags = (uint16_t)(run.flags & ~KEY_VARIABLE_FLAGS)};
         switch ((KeyRunKind)run.kind) {
         case KEY_RUN_PLAIN: locate_plain(run, count, span); break;
-        case KEY_RUN_KEYWORD: locate_after_keyword(run, args, count, span); break;
+        case KEY_RUN_KEYWORD:
+        case KEY_RUN_HALF: locate_after_keyword(run, args, count, span); break;
         case KEY_RUN_COUNTED:
             if (!locate_counted(run, args, count, span)) return false;
             break;

@@ -117,6 +117,7 @@ bool server_turn(Server *server) {
     if (store_has_work(server->store)) store_work(server->store);
     if (tracking_has_work(server)) tracking_work(server);
     resume_writers(server);
+    blocking_serve(server->blocking); /* a key may have expired, or been evicted */
     blocking_time_out(server->blocking);
     server_check_client_budget(server);
     clients_settle(server);

@@ -67,7 +67,8 @@ typedef struct {
 /* The key must be missing or of that type. */
 CollectionEdit edit_collection(Edit edit, ValueType type);
 
-/* Announces the change. A collection that is left empty is then deleted. */
+/* Announces the change. A collection that is left empty is then deleted. A stream may be empty, so
+ * its changes are announced with edit_commit(). */
 void edit_collection_commit(CollectionEdit *collection, Event event);
 
 /* Replaces the key's value, of whatever type, and clears its deadline; or deletes the key if the

@@ -22,11 +22,12 @@ typedef enum {
 
 typedef struct {
     EventClass class;
+    bool is_bookkeeping; /* see EVENT_BOOKKEEPING */
     const char *name;
 } Event;
 
 /* As in EVENT(STRING, "append"). */
-#define EVENT(class, name) ((Event){EVENT_CLASS_##class, name})
+#define EVENT(class, name) ((Event){EVENT_CLASS_##class, false, name})
 
 #define EVENT_DEL EVENT(GENERIC, "del")
 #define EVENT_EXPIRE EVENT(GENERIC, "expire")
@@ -36,6 +37,10 @@ typedef struct {
 
 /* For a change of bytes but not of meaning. Watchers learn of it; no notification is sent. */
 #define EVENT_UNNAMED EVENT(STRING, NULL)
+
+/* For a change to a stream's groups or counters, but not its entries. It may be notified, but
+ * WATCH, tracking and blocked readers take no notice. */
+#define EVENT_BOOKKEEPING(name) ((Event){EVENT_CLASS_STREAM, true, name})
 
 /* Whether it is no client's doing, even if it happens during a command. */
 static inline bool event_happens_by_itself(Event event) {

@@ -25,7 +25,7 @@ static void add_garbage(Store *store, Garbage contents) {
 void reclaim_object(Store *store, robj *object) {
     Structure *structure = robj_free_shell(&store->values, object);
     if (!structure) return;
-    if (structure->kind->count(structure) <= STRUCTURE_STEP) {
+    if (structure_is_quick_to_free(structure)) {
         structure_free(structure);
         return;
     }

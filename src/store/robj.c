@@ -94,11 +94,9 @@ size_t robj_bytes(const robj *object) {
 }
 
 const char *robj_type_name(const robj *object) {
-    static const char *const names[] = {[TYPE_STRING] = "string",
-                                        [TYPE_LIST] = "list",
-                                        [TYPE_SET] = "set",
-                                        [TYPE_ZSET] = "zset",
-                                        [TYPE_HASH] = "hash"};
+    static const char *const names[] = {
+        [TYPE_STRING] = "string", [TYPE_LIST] = "list", [TYPE_SET] = "set",
+        [TYPE_ZSET] = "zset",     [TYPE_HASH] = "hash", [TYPE_STREAM] = "stream"};
     return names[object->type];
 }
 

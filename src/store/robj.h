@@ -13,7 +13,7 @@
 #include "policy/stamp.h"
 #include "types/collection.h"
 
-typedef enum { TYPE_STRING, TYPE_LIST, TYPE_SET, TYPE_ZSET, TYPE_HASH } ValueType;
+typedef enum { TYPE_STRING, TYPE_LIST, TYPE_SET, TYPE_ZSET, TYPE_HASH, TYPE_STREAM } ValueType;
 
 /* The first three keep a string, or a packed collection as if it were one. */
 typedef enum {

@@ -12,6 +12,12 @@ size_t structure_bytes(const Structure *structure) {
     return heap_block_size(structure->kind->size) + structure->heap.used;
 }
 
+bool structure_is_quick_to_free(const Structure *structure) {
+    const StructureKind *kind = structure->kind;
+    if (kind->is_quick_to_free) return kind->is_quick_to_free(structure);
+    return kind->count(structure) <= STRUCTURE_STEP;
+}
+
 bool structure_free_some(Structure *structure, size_t *cursor) {
     if (!structure->kind->free_some(structure, cursor)) return false;
     heap_free(structure->heap.parent, structure, structure->kind->size);

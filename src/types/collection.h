@@ -4,7 +4,8 @@
  *  - a structure, with blocks of its own, for a collection that has outgrown that.
  *
  * The store frees, copies, moves and measures both without knowing the type. A type reads through a
- * Collection and writes through a Holder, and so never sees a key. */
+ * Collection and writes through a Holder, and so never sees a key. A stream is always a structure.
+ */
 #pragma once
 
 #include "base/clock.h"
@@ -12,7 +13,7 @@
 #include "base/key.h"
 #include "base/mover.h"
 
-/* The `*-max-listpack-*` and `set-max-intset-entries` settings. */
+/* The `*-max-listpack-*`, `set-max-intset-entries` and `stream-node-max-*` settings. */
 typedef struct {
     int64_t hash_entries;
     uint64_t hash_value_bytes;
@@ -22,6 +23,8 @@ typedef struct {
     int64_t set_value_bytes;
     int64_t zset_entries;
     uint64_t zset_value_bytes;
+    int64_t stream_node_entries; /* these two are 0 for no limit */
+    uint64_t stream_node_bytes;
 } PackLimits;
 
 /* What a collection is given to grow with. It must outlive every collection that is made with it.
@@ -47,6 +50,8 @@ typedef struct {
     /* Offers a few of those blocks to the mover, and returns the cursor to go on from. A pass
      * starts and ends at 0. The structure may change between calls, and any cursor is safe. */
     uint64_t (*compact)(Structure *structure, uint64_t cursor, Mover *mover);
+    /* Whether it has no more than about STRUCTURE_STEP blocks. NULL if its count tells. */
+    bool (*is_quick_to_free)(const Structure *structure);
 } StructureKind;
 
 enum { STRUCTURE_STEP = 64 };
@@ -61,6 +66,8 @@ struct Structure {
 void *structure_create(const StructureKind *kind, const Supplies *supplies);
 
 size_t structure_bytes(const Structure *structure);
+
+bool structure_is_quick_to_free(const Structure *structure);
 
 /* One step of freeing; true once the structure itself is gone. `*cursor` starts at 0. */
 bool structure_free_some(Structure *structure, size_t *cursor);

@@ -380,7 +380,15 @@ static uint64_t compact(Structure *structure, uint64_t cursor, Mover *mover) {
     return cursor < list->chunk_count ? cursor : 0;
 }
 
-const StructureKind chunks_listpack_kind = {"listpack", sizeof(ChunkedList), count_elements,
-                                            copy,       free_some,           compact};
-const StructureKind chunks_quicklist_kind = {"quicklist", sizeof(ChunkedList), count_elements,
-                                             copy,        free_some,           compact};
+const StructureKind chunks_listpack_kind = {.encoding = "listpack",
+                                            .size = sizeof(ChunkedList),
+                                            .count = count_elements,
+                                            .copy = copy,
+                                            .free_some = free_some,
+                                            .compact = compact};
+const StructureKind chunks_quicklist_kind = {.encoding = "quicklist",
+                                             .size = sizeof(ChunkedList),
+                                             .count = count_elements,
+                                             .copy = copy,
+                                             .free_some = free_some,
+                                             .compact = compact};

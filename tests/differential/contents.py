@@ -12,7 +12,9 @@ READERS = {
     b"list": ["LRANGE KEY 0 -1"],
     b"set": ["@unordered SMEMBERS KEY"],
     b"zset": ["ZRANGE KEY 0 -1 WITHSCORES"],
-    b"stream": ["XRANGE KEY - +"],
+    b"stream": [
+        "XRANGE KEY - +", "XINFO GROUPS KEY", "@within=60000 XINFO STREAM KEY FULL COUNT 0",
+    ],
 }
 ANY_TYPE = ["TYPE KEY", "@within=60000 PEXPIRETIME KEY"]
 

@@ -14,7 +14,7 @@ enum { SHAPES = COUNT_OF(types) * COUNT_OF(lengths) };
 
 static Fixture *create(const char *policy) {
     Fixture *fixture = fixture_create(policy);
-    fixture->store->settings.pack_limits = (PackLimits){8, 64, 8, 8, 8, 64, 8, 64};
+    fixture->store->settings.pack_limits = (PackLimits){8, 64, 8, 8, 8, 64, 8, 64, 8, 64};
     return fixture;
 }
 

@@ -97,6 +97,11 @@ const Setting setting_table[] = {
      .aliases = "zset-max-ziplist-entries", .summary = "Most members in a packed sorted set."},
     {"zset-max-listpack-value", BYTES(64, 0, INT64_MAX), FIELD(store.pack_limits.zset_value_bytes),
      .aliases = "zset-max-ziplist-value", .summary = "Longest member of a packed sorted set."},
+    {"stream-node-max-entries", INTEGER(100, 0, INT64_MAX),
+     FIELD(store.pack_limits.stream_node_entries),
+     .summary = "Most entries in one node of a stream, which `~` trims whole; 0 for no limit."},
+    {"stream-node-max-bytes", BYTES(4096, 0, INT64_MAX), FIELD(store.pack_limits.stream_node_bytes),
+     .summary = "Size at which a stream starts a new node; 0 for no limit."},
     {"hll-sparse-max-bytes", BYTES(3000, 0, INT64_MAX), FIELD(hll_sparse_max_bytes),
      .summary = "Size past which a HyperLogLog takes its dense form of 12 KB."},
 
@@ -270,8 +275,6 @@ const Setting setting_table[] = {
     {"list-compress-depth", INTEGER(0, 0, INT32_MAX)},
     {"list-max-ziplist-entries", TEXT(""), START_ONLY},
     {"list-max-ziplist-value", TEXT(""), START_ONLY},
-    {"stream-node-max-bytes", BYTES(4096, 0, INT64_MAX)},
-    {"stream-node-max-entries", INTEGER(100, 0, INT64_MAX)},
 
     /* ---- No effect: memory and background work ---- */
     {"active-defrag-cycle-max", INTEGER(25, 1, 99)},
