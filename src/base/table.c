@@ -86,10 +86,17 @@ void table_prefetch(const Table *table, const uint64_t *hashes, size_t count, vo
     for (size_t i = 0; i < count; i++) prefetch_two_lines(guesses[i] ? guesses[i] : table);
 }
 
-/* Makes the slot for an entry, and enters its deadline in the books. */
-static Slot admit(Table *table, Segment *segment, uint64_t hash, void *entry) {
+static void count_exempt(Table *table, Segment *segment, Slot slot, int change) {
+    segment_count_exempt(segment, slot, change);
+    table->exempt_count += (size_t)change;
+    if (slot.timed) table->exempt_timed_count += (size_t)change;
+}
+
+/* Makes the slot for an entry, and enters it in the books. */
+static Slot admit(Table *table, Segment *segment, uint64_t hash, void *entry, bool exempt) {
     int64_t deadline_ms = table->kind->deadline_of ? table->kind->deadline_of(entry) : NO_DEADLINE;
-    Slot slot = {entry, segment_tag(segment, hash), deadline_ms != NO_DEADLINE};
+    Slot slot = {entry, segment_tag(segment, hash), deadline_ms != NO_DEADLINE, exempt};
+    if (exempt) count_exempt(table, segment, slot, 1);
     if (slot.timed) {
         table->timed_count++;
         segment->timed_count++;
@@ -98,8 +105,9 @@ static Slot admit(Table *table, Segment *segment, uint64_t hash, void *entry) {
     return slot;
 }
 
-/* Takes a slot's deadline out of the books. */
+/* Takes a slot out of the books. */
 static void dismiss(Table *table, Segment *segment, Slot slot) {
+    if (slot.exempt) count_exempt(table, segment, slot, -1);
     if (!slot.timed) return;
     table->timed_count--;
     if (--segment->timed_count == 0) segment_drop_hints(table, segment);
@@ -107,7 +115,7 @@ static void dismiss(Table *table, Segment *segment, Slot slot) {
 
 void table_insert(Table *table, uint64_t hash, void *entry) {
     Segment *segment = table_make_room(table, hash);
-    segment_place(segment, admit(table, segment, hash, entry));
+    segment_place(segment, admit(table, segment, hash, entry, false));
     segment->count++;
     table->count++;
 }
@@ -116,8 +124,18 @@ void table_replace(Table *table, uint64_t hash, const void *old, void *entry) {
     Place place = search(table, hash, has_address, old);
     Bucket *bucket = &place.segment->buckets[place.bucket];
     Slot old_slot = bucket_get(bucket, place.index);
-    bucket_set(bucket, place.index, admit(table, place.segment, hash, entry));
+    bucket_set(bucket, place.index, admit(table, place.segment, hash, entry, old_slot.exempt));
     dismiss(table, place.segment, old_slot);
+}
+
+void table_set_exempt(Table *table, uint64_t hash, const void *entry, bool exempt) {
+    Place place = search(table, hash, has_address, entry);
+    Bucket *bucket = &place.segment->buckets[place.bucket];
+    Slot slot = bucket_get(bucket, place.index);
+    if (slot.exempt == exempt) return;
+    slot.exempt = exempt;
+    bucket_set(bucket, place.index, slot);
+    count_exempt(table, place.segment, slot, exempt ? 1 : -1);
 }
 
 /* The slots of bucket `at` whose search passes through the earlier bucket `hole`. */

@@ -23,10 +23,12 @@ typedef struct {
 typedef struct Segment Segment;
 typedef struct Appointment Appointment;
 
-/* Users may read `count` and `timed_count`. A table may be moved by copying the struct. */
+/* Users may read the four counts. A table may be moved by copying the struct. */
 typedef struct {
     size_t count;
-    size_t timed_count; /* entries with a deadline */
+    size_t timed_count;  /* entries with a deadline */
+    size_t exempt_count; /* see table_set_exempt() */
+    size_t exempt_timed_count;
     const TableKind *kind;
     const HashSeed *seed;
     Heap *heap;
@@ -108,6 +110,24 @@ size_t table_sample(const Table *table, uint64_t position, void **entries, size_
 
 /* The same among entries with a deadline, and as quick however rare they are. */
 size_t table_sample_timed(const Table *table, uint64_t position, void **entries, size_t capacity);
+
+/* ---- Exempt entries ---- */
+
+typedef enum { TABLE_ALL, TABLE_TIMED } TableSubset;
+
+/* An entry is eligible until it is made exempt, and table_replace() keeps it as it is. The entry
+ * must be present. A scan's visitor may call this. */
+void table_set_exempt(Table *table, uint64_t hash, const void *entry, bool exempt);
+
+static inline size_t table_eligible_count(const Table *table, TableSubset subset) {
+    return subset == TABLE_TIMED ? table->timed_count - table->exempt_timed_count
+                                 : table->count - table->exempt_count;
+}
+
+/* table_sample() among the eligible entries of a subset. It reads no exempt entry, and passes over
+ * a thousand of them at a step where there is no other. */
+size_t table_sample_eligible(const Table *table, TableSubset subset, uint64_t position,
+                             void **entries, size_t capacity);
 
 /* ---- Deadlines ---- */
 

@@ -40,7 +40,9 @@ enum {
 
 /*   | 8 tags: 16 bytes | the high 16 bits of 8 addresses | their low 32 bits |
  *
- * Entries are aligned, so an address's lowest bit is free to say that the entry is timed. */
+ * Entries are aligned, so an address's lowest two bits are free for these flags. */
+enum { SLOT_TIMED = 1, SLOT_EXEMPT = 2 };
+
 typedef struct {
     uint16_t tags[BUCKET_SLOTS];
     uint16_t high[BUCKET_SLOTS];
@@ -56,8 +58,12 @@ struct Segment {
     uint16_t bucket_count;
     uint16_t count;
     uint16_t timed_count;
+    uint16_t exempt_count;
+    uint16_t exempt_timed_count;
     uint16_t depth;
 };
+
+_Static_assert(sizeof(Segment) == 32, "a segment's header fills its size class");
 
 struct Appointment {
     int64_t earliest_ms;
@@ -69,6 +75,7 @@ typedef struct {
     void *entry;
     uint16_t tag;
     bool timed;
+    bool exempt;
 } Slot;
 
 static inline uint64_t entry_hash(const Table *table, const void *entry) {
@@ -112,11 +119,13 @@ static inline unsigned mask_pop(unsigned *mask) {
 static inline Slot bucket_get(const Bucket *bucket, size_t index) {
     uintptr_t address = (uintptr_t)bucket->high[index] << 32 | bucket->low[index];
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): slots hold packed addresses */
-    return (Slot){(void *)(address & ~(uintptr_t)1), bucket->tags[index], address & 1};
+    void *entry = (void *)(address & ~(uintptr_t)(SLOT_TIMED | SLOT_EXEMPT));
+    return (Slot){entry, bucket->tags[index], address & SLOT_TIMED, address & SLOT_EXEMPT};
 }
 
 static inline void bucket_set(Bucket *bucket, size_t index, Slot slot) {
-    uintptr_t address = (uintptr_t)slot.entry | slot.timed;
+    uintptr_t address =
+        (uintptr_t)slot.entry | (slot.timed ? SLOT_TIMED : 0U) | (slot.exempt ? SLOT_EXEMPT : 0U);
     bucket->tags[index] = slot.tag;
     bucket->high[index] = (uint16_t)(address >> 32);
     bucket->low[index] = (uint32_t)address;
@@ -152,6 +161,12 @@ static inline void segment_place(Segment *segment, Slot slot) {
     unsigned vacant;
     while (!(vacant = bucket_vacant(&segment->buckets[at]))) at = segment_next(segment, at);
     bucket_set(&segment->buckets[at], mask_pop(&vacant), slot);
+}
+
+/* Adds 1 or -1 to the counts that an exempt slot is in. */
+static inline void segment_count_exempt(Segment *segment, Slot slot, int change) {
+    segment->exempt_count = (uint16_t)(segment->exempt_count + change);
+    if (slot.timed) segment->exempt_timed_count = (uint16_t)(segment->exempt_timed_count + change);
 }
 
 typedef void SlotVisitor(void *context, Slot slot);

@@ -83,6 +83,7 @@ static void segment_adopt(Segment *segment, Slot slot) {
     segment_place(segment, slot);
     segment->count++;
     segment->timed_count = (uint16_t)(segment->timed_count + slot.timed);
+    if (slot.exempt) segment_count_exempt(segment, slot, 1);
 }
 
 static void count_and_prefetch(void *count, Slot slot) {

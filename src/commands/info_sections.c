@@ -144,6 +144,8 @@ static void write_memory(Info *info) {
     put_size(info, "used_memory_lua", 0);
     put_size(info, "maxmemory", store->settings.maxmemory);
     put_text(info, "maxmemory_policy", store->settings.policy->name);
+    put_count(info, "eviction_protected_keys", store_protected_key_count(store));
+    put_count(info, "eviction_protected_bytes", store->protected_values.used);
     put_excess(info, "allocator_frag", waste.fragmentation);
     put_excess(info, "allocator_rss", waste.retention);
     put_excess(info, "rss_overhead", waste.outside);

@@ -28,9 +28,9 @@ typedef struct {
     Random *random;
     uint32_t lfu_log_factor;
     uint32_t lfu_decay_minutes; /* 0: counters never decay */
-    size_t key_count;
-    void *state;           /* the algorithm's own, if it has any */
-    RequestClock requests; /* runs only under an algorithm that writes STAMP_USAGE */
+    size_t key_count;           /* not counting keys that are protected from eviction */
+    void *state;                /* the algorithm's own, if it has any */
+    RequestClock requests;      /* runs only under an algorithm that writes STAMP_USAGE */
 } StampContext;
 
 uint32_t stamp_lru_clock(const StampContext *context);

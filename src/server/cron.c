@@ -2,6 +2,7 @@
 
 #include "server/client_io.h"
 #include "server/pipeline.h"
+#include "server/shortage.h"
 
 #include <event2/event.h>
 #include <inttypes.h>
@@ -37,6 +38,7 @@ void server_cron(Server *server) {
     stats_sample(&server->stats, server->uptime_ms);
     size_t used = server_used_memory(server);
     if (used > server->stats.peak_memory) server->stats.peak_memory = used;
+    shortage_review(server);
     check_clients(server);
     client_budget_renew(server);
 }

@@ -5,6 +5,7 @@
 #include "server/guard.h"
 #include "server/registry.h"
 #include "server/server.h"
+#include "server/shortage.h"
 #include "server/watch.h"
 #include "store/evict.h"
 
@@ -176,6 +177,7 @@ static Dispatched admit(Client *client, const Request *request) {
             client_wait(client, &client->server->awaiting_room);
             return DISPATCH_LATER;
         }
+        shortage_note_refusal(client->server);
         refuse(client, request, "OOM", "command not allowed when used memory > 'maxmemory'.");
     } else if (client->transaction.open && !(command->flags & CMD_UNQUEUED)) {
         queue(client, request);

@@ -30,6 +30,7 @@ typedef struct Server {
     Heap buffers;               /* the clients, their buffers and the rosters, which do not */
     ClientBudget client_budget; /* a part of `buffers` */
     size_t startup_memory;
+    size_t shortage_bytes; /* protected when shortage.h last logged; 0 between spells */
 
     Ring clients; /* oldest first */
     size_t client_count;

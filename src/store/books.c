@@ -1,10 +1,12 @@
 #include "store/books.h"
 
+#include "store/protect.h"
 #include "store/reclaim.h"
 
 enum { SCAN_STEPS_PER_CLOCK_READING = 16 };
 
 static bool in_scope(const Store *store, const robj *object) {
+    if (object->is_protected) return false;
     return store->settings.policy->scope == SCOPE_ALL_KEYS || object->has_deadline;
 }
 
@@ -19,9 +21,7 @@ static void update_capacity(Store *store) {
 
 /* ---- Changing policy ---- */
 
-static void start_tracker(Store *store) {
-    store->tracker = tracker_create(&store->books, store->settings.policy->algorithm->discipline);
-    update_capacity(store);
+void books_start_takeover(Store *store) {
     RING_FOR_EACH (link, &store->occupied) {
         Dict *dict = &OWNER_OF(link, Db, occupied)->dict;
         dict->awaits_takeover = store->taking_over = true;
@@ -29,12 +29,17 @@ static void start_tracker(Store *store) {
     }
 }
 
+static void start_tracker(Store *store) {
+    store->tracker = tracker_create(&store->books, store->settings.policy->algorithm->discipline);
+    update_capacity(store);
+    books_start_takeover(store);
+}
+
 void books_open(Store *store, const Policy *policy) {
     if (store->stamps.state) store->settings.policy->algorithm->destroy(store->stamps.state);
     if (store->tracker) reclaim_tracker(store, store->tracker);
     store->stamps.state = NULL;
     store->tracker = NULL;
-    store->taking_over = false;
     store->settings.policy = policy;
     if (!policy) return;
     if (policy->algorithm->create) store->stamps.state = policy->algorithm->create(&store->books);
@@ -47,24 +52,39 @@ void books_tend(Store *store) {
     if (store->tracker) update_capacity(store);
 }
 
-static void take_over_key(void *db, void *object) {
-    const Store *store = ((Db *)db)->store;
-    if (in_scope(store, object))
-        books_note_change(db, key_hash(store->seed, robj_key(object)), object);
+void books_take_over_key(Db *db, robj *object) {
+    const Store *store = db->store;
+    Slice name = robj_key(object);
+    bool is_protected = protect_covers(store, name);
+    bool to_track = store->tracker && in_scope(store, object);
+    if (is_protected == object->is_protected && !to_track) return;
+    uint64_t hash = key_hash(store->seed, name);
+    protect_set(db, hash, object, is_protected);
+    if (store->tracker) books_note_change(db, hash, object);
 }
 
-void books_take_over(Store *store, Budget budget) {
+static void visit_key(void *db, void *object) {
+    books_take_over_key(db, object);
+}
+
+void books_take_over_step(Store *store) {
+    size_t steps = 0;
     RING_FOR_EACH (link, &store->occupied) {
         Db *db = OWNER_OF(link, Db, occupied);
         Dict *dict = &db->dict;
-        for (size_t step = 1; dict->awaits_takeover; step++) {
-            if (step % SCAN_STEPS_PER_CLOCK_READING == 0 && budget_spent(budget)) return;
-            dict->takeover_cursor =
-                table_scan(&dict->table, dict->takeover_cursor, take_over_key, db);
+        while (dict->awaits_takeover) {
+            if (steps++ == SCAN_STEPS_PER_CLOCK_READING) return;
+            dict->takeover_cursor = table_scan(&dict->table, dict->takeover_cursor, visit_key, db);
             dict->awaits_takeover = dict->takeover_cursor != 0;
         }
     }
     store->taking_over = false;
+}
+
+void books_take_over(Store *store, Budget budget) {
+    do {
+        books_take_over_step(store);
+    } while (store->taking_over && !budget_spent(budget));
 }
 
 /* ---- Following the keys ---- */
@@ -104,7 +124,7 @@ Victim books_choose(Sampler *sampler, Store *store) {
     update_capacity(store);
     for (KeyId id; !store->taking_over && tracker_evict(store->tracker, &id);) {
         Victim victim = find_by_id(store, id);
-        if (victim.object) return victim;
+        if (victim.object && !victim.object->is_protected) return victim;
     }
     Victim victim = sampler_choose(sampler, store);
     if (victim.object) books_note_change(victim.db, victim.hash, NULL);

@@ -2,7 +2,8 @@
  * tracker. The gate reports every change here, which keeps it consistent. Private to the store.
  *
  * A tracker that is selected on a full store takes the keys over in slices, in no particular order.
- * Until it has them all, eviction goes by the LRU clock in the stamps. */
+ * Until it has them all, eviction goes by the LRU clock in the stamps. The same walk, under any
+ * policy, follows a change to the protected prefixes. */
 #pragma once
 
 #include "store/sampler.h"
@@ -13,8 +14,15 @@ void books_open(Store *store, const Policy *policy);
 /* For the cron, and after a flush: fits the books to the keys that are left. */
 void books_tend(Store *store);
 
-/* One slice of taking over. Only while `store->taking_over`. */
+/* Has every key looked at again, from the start. */
+void books_start_takeover(Store *store);
+
+/* One slice of taking over, or a few keys of it. Only while `store->taking_over`. */
 void books_take_over(Store *store, Budget budget);
+void books_take_over_step(Store *store);
+
+/* Takes one key over out of its turn. */
+void books_take_over_key(Db *db, robj *object);
 
 static inline KeyId books_id(uint64_t dict_salt, uint64_t hash) {
     return hash ^ dict_salt;

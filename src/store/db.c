@@ -3,6 +3,7 @@
 #include "store/books.h"
 #include "store/expire.h"
 #include "store/field_expiry.h"
+#include "store/protect.h"
 #include "store/robj_private.h"
 #include "store/store.h"
 
@@ -10,6 +11,10 @@ static void note_use(Db *db, uint64_t hash, robj *object) {
     Store *store = db->store;
     if (store->tracker) books_note_use(db, hash, object);
     const Policy *policy = store->settings.policy;
+    if (protect_hides(policy->algorithm, object->is_protected)) {
+        robj_set_stamp(object, stamp_recency(&store->stamps));
+        return;
+    }
     bool evictable = policy->scope == SCOPE_ALL_KEYS || object->has_deadline;
     robj_set_stamp(object,
                    algorithm_use(policy->algorithm, &store->stamps, robj_stamp(object), evictable));

@@ -1,6 +1,7 @@
 #include "store/edit.h"
 
 #include "store/books.h"
+#include "store/protect.h"
 #include "store/reclaim.h"
 #include "store/reminders.h"
 #include "store/robj_private.h"
@@ -11,8 +12,14 @@ static robj *writable(const Edit *edit) {
     return (robj *)edit->value;
 }
 
+/* For an object that is in no dict. */
 static Heap *value_heap(const Edit *edit) {
     return &edit->db->store->values;
+}
+
+/* For the object that the key has. */
+static Heap *own_heap(const Edit *edit) {
+    return protect_heap_of(edit->db->store, edit->value);
 }
 
 static void announce(Db *db, Key key, Event event) {
@@ -41,9 +48,10 @@ static void update_reminder(const Edit *edit) {
 
 /* ---- The three things that can happen to a dict ---- */
 
-static void link_object(Edit *edit, robj *object) {
+static void link_object(Edit *edit, robj *object, bool is_protected) {
     dict_insert(&edit->db->dict, edit->key.hash, object);
     edit->db->store->stamps.key_count++;
+    if (is_protected) protect_set(edit->db, edit->key.hash, object, true);
     update_occupancy(edit->db);
     edit->value = object;
     store_notice(edit->db, edit->key, EVENT_NEW);
@@ -60,6 +68,7 @@ static robj *unlink_object(Edit *edit) {
     robj *object = writable(edit);
     lookahead_forget(&edit->db->store->lookahead);
     drop_reminder(edit);
+    if (object->is_protected) protect_set(edit->db, edit->key.hash, object, false);
     dict_remove(&edit->db->dict, edit->key.hash, object);
     edit->db->store->stamps.key_count--;
     update_occupancy(edit->db);
@@ -74,12 +83,19 @@ static void install(Edit *edit, robj *object) {
     if (old) {
         drop_reminder(edit);
         robj_set_stamp(object, robj_stamp(old));
+        if (old->is_protected) {
+            protect_set_object(store, old, false);
+            protect_set_object(store, object, true);
+        }
         relink_object(edit, robj_deadline(old), object);
         reclaim_object(store, old);
     } else {
-        robj_set_stamp(object,
-                       store->settings.policy->algorithm->created(&store->stamps, edit->key.hash));
-        link_object(edit, object);
+        const Algorithm *algorithm = store->settings.policy->algorithm;
+        bool is_protected = protect_covers(store, edit->key.name);
+        robj_set_stamp(object, protect_hides(algorithm, is_protected)
+                                   ? stamp_recency(&store->stamps)
+                                   : algorithm->created(&store->stamps, edit->key.hash));
+        link_object(edit, object, is_protected);
     }
 }
 
@@ -134,7 +150,7 @@ char *edit_string_bytes(Edit *edit, size_t length) {
     robj *object;
     if (edit->value) {
         int64_t deadline_ms = edit_deadline(edit);
-        object = robj_resize(value_heap(edit), writable(edit), length);
+        object = robj_resize(own_heap(edit), writable(edit), length);
         if (!object) return NULL;
         relink_object(edit, deadline_ms, object);
     } else {
@@ -150,7 +166,7 @@ char *edit_string_bytes(Edit *edit, size_t length) {
 
 void edit_set_deadline(Edit *edit, int64_t deadline_ms, Event event) {
     int64_t old_deadline_ms = edit_deadline(edit);
-    robj *object = robj_set_deadline(value_heap(edit), writable(edit), deadline_ms);
+    robj *object = robj_set_deadline(own_heap(edit), writable(edit), deadline_ms);
     relink_object(edit, old_deadline_ms, object);
     edit_commit(edit, event);
 }
@@ -176,7 +192,8 @@ void edit_discard(Db *db, robj *object, uint64_t hash, Event event) {
 
 void edit_move(Edit *from, Edit *to, Event from_event, Event to_event) {
     if (to->value) reclaim_object(to->db->store, unlink_object(to));
-    link_object(to, robj_set_key(value_heap(from), unlink_object(from), to->key.name));
+    link_object(to, robj_set_key(value_heap(from), unlink_object(from), to->key.name),
+                protect_covers(to->db->store, to->key.name));
     update_reminder(to);
     edit_commit(from, from_event);
     edit_commit(to, to_event);
@@ -201,7 +218,7 @@ static char *resize_held(Holder *holder, size_t length) {
     bool packed = edit->value && !holder->value.structure;
     Heap *heap = value_heap(edit);
     robj *object = packed
-                       ? robj_resize(heap, writable(edit), length)
+                       ? robj_resize(own_heap(edit), writable(edit), length)
                        : robj_create(heap, collection->type, edit->key.name, length, deadline_ms);
     if (!object) heap_fail(length);
     if (packed) {
@@ -271,8 +288,9 @@ void edit_flush(Db *db, FlushMode mode) {
     Store *store = db->store;
     announce_replacing(db, NULL);
     ring_remove(&db->occupied);
-    store->stamps.key_count -= db_key_count(db);
-    if (store->tracker && db_key_count(db) && !store->stamps.key_count) {
+    size_t unprotected = table_eligible_count(&db->dict.table, TABLE_ALL);
+    store->stamps.key_count -= unprotected;
+    if (store->tracker && unprotected && !store->stamps.key_count) {
         books_open(store, store->settings.policy); /* quicker than removing the keys one by one */
     }
     if (mode == FLUSH_NOW) {

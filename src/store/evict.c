@@ -4,6 +4,7 @@
 #include "store/compact.h"
 #include "store/edit.h"
 #include "store/expire.h"
+#include "store/protect.h"
 #include "store/reclaim.h"
 #include "store/sampler.h"
 
@@ -37,15 +38,32 @@ static Victim choose_victim(Store *store) {
     if (scope == SCOPE_NO_KEYS || (scope == SCOPE_VOLATILE_KEYS && !giant.object->has_deadline)) {
         return (Victim){0};
     }
+    if (protect_covers(store, robj_key(giant.object))) return (Victim){0};
     if (store->tracker) books_note_change(giant.db, giant.hash, NULL);
     return (Victim){giant.db, giant.object, giant.hash};
+}
+
+bool evict_spares_protected_keys(const Store *store) {
+    PolicyScope scope = store->settings.policy->scope;
+    for (int i = 0; i < store->db_count && scope != SCOPE_NO_KEYS; i++) {
+        const Table *table = &store->dbs[i].dict.table;
+        if (scope == SCOPE_ALL_KEYS ? table->exempt_count : table->exempt_timed_count) return true;
+    }
+    return false;
+}
+
+/* With no victim in sight, a takeover may still turn some up. False if there is no such hope. */
+static bool look_further(Store *store) {
+    if (!store->taking_over || store->settings.policy->scope == SCOPE_NO_KEYS) return false;
+    books_take_over_step(store);
+    return true;
 }
 
 /* Frees a little, at the least cost to the cache. False if there is nothing to free. */
 static bool free_something(Store *store) {
     if (reclaim_step(store) || expire_step(store)) return true;
     Victim victim = choose_victim(store);
-    if (!victim.object) return false;
+    if (!victim.object) return look_further(store);
     store->stats.evicted_keys++;
     edit_discard(victim.db, victim.object, victim.hash, EVENT(EVICTED, "evicted"));
     return true;

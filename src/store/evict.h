@@ -17,6 +17,9 @@ typedef enum {
 /* Call between commands. Quick when there is nothing to do, and never longer than one slice. */
 Room evict_make_room(Store *store);
 
+/* Whether the policy could evict some key, were it not protected. */
+bool evict_spares_protected_keys(const Store *store);
+
 /* ---- For the store itself ---- */
 
 Evictor *evictor_create(Heap *heap);

@@ -3,7 +3,7 @@
 #include "store/edit.h"
 #include "store/field_expiry.h"
 
-enum { ROUND_KEYS = 20, REPEAT_ABOVE_PERCENT = 25 };
+enum { ROUND_KEYS = 20, REPEAT_ABOVE_PERCENT = 25, WRITES_OWED_MAX = 32768 };
 
 void expire_key(Db *db, robj *object) {
     db->store->stats.expired_keys++;
@@ -75,16 +75,40 @@ bool expire_step(Store *store) {
     return false;
 }
 
-bool expire_work(Store *store, Budget budget) {
+static uint64_t removed_so_far(const Store *store) {
+    return store->stats.expired_keys + store->stats.expired_fields;
+}
+
+typedef struct {
+    Budget budget;
+    int64_t owed; /* keys and fields to remove before the budget counts */
+} Shift;
+
+/* False if the shift ended. A database with nothing due costs no reading of the clock. */
+static bool work_in(Db *db, Shift *shift) {
+    const Store *store = db->store;
+    for (bool more = true; more;) {
+        uint64_t before = removed_so_far(store);
+        bool steered =
+            (store->settings.expire_on_time && may_have_due_keys(db)) || field_expiry_has_work(db);
+        more = next_rounds(db);
+        int64_t removed = (int64_t)(removed_so_far(store) - before);
+        if (!more && !removed && !steered) break;
+        shift->owed -= removed > ROUND_KEYS ? removed : ROUND_KEYS;
+        if (shift->owed <= 0 && budget_spent(shift->budget)) return false;
+    }
+    return true;
+}
+
+bool expire_work(Store *store, Budget budget, uint64_t writes) {
+    Shift shift = {budget, 2 * (int64_t)(writes < WRITES_OWED_MAX ? writes : WRITES_OWED_MAX)};
     RING_FOR_EACH (link, &store->occupied) {
         Db *db = OWNER_OF(link, Db, occupied);
-        while (next_rounds(db)) {
-            if (!budget_spent(budget)) continue;
-            /* The other databases go first next time. */
-            ring_remove(link);
-            if (db_key_count(db)) ring_append(&store->occupied, link);
-            return true;
-        }
+        if (work_in(db, &shift)) continue;
+        /* The other databases go first next time. */
+        ring_remove(link);
+        if (db_key_count(db)) ring_append(&store->occupied, link);
+        return true;
     }
     return false;
 }

@@ -18,5 +18,8 @@ void expire_key(Db *db, robj *object);
 /* Runs one steered round in some database. False, quickly, if no key or field can be due. */
 bool expire_step(Store *store);
 
-/* Runs rounds in every database. Returns whether the budget ended before the work did. */
-bool expire_work(Store *store, Budget budget);
+/* Runs rounds in every database. Returns whether the budget ended before the work did.
+ *
+ * Busy clients can write more keys between two slices than one slice removes. So a slice that
+ * follows many `writes` outlasts its budget until it has removed twice as many, within a bound. */
+bool expire_work(Store *store, Budget budget, uint64_t writes);

@@ -1,6 +1,7 @@
 #include "store/reclaim.h"
 
 #include "store/books.h"
+#include "store/protect.h"
 #include "store/reminders.h"
 #include "store/robj_private.h"
 
@@ -40,6 +41,9 @@ void reclaim_tracker(Store *store, Tracker *tracker) {
 /* Takes the next few keys out of a flushed dict, and out of the books. */
 static size_t take_keys(Store *store, Dict *dict, size_t *cursor, void *objects[KEYS_PER_STEP]) {
     size_t count = table_dismantle(&dict->table, cursor, objects, KEYS_PER_STEP);
+    for (size_t i = 0; i < count && store->protected_values.used; i++) {
+        protect_set_object(store, objects[i], false);
+    }
     for (size_t i = 0; i < count && store->tracker && tracker_count(store->tracker); i++) {
         uint64_t hash = key_hash(store->seed, robj_key(objects[i]));
         tracker_remove(store->tracker, books_id(dict->salt, hash));

@@ -202,6 +202,11 @@ void robj_set_stamp(robj *object, Stamp stamp) {
     object->stamp_kind = stamp.kind & ((1U << STAMP_KIND_BITS) - 1);
 }
 
+void robj_set_heap(robj *object, Heap *heap) {
+    if (object->form == FORM_BLOB) robj_blob(object)->heap = heap;
+    if (object->form == FORM_STRUCTURE) robj_collection(object).structure->heap.parent = heap;
+}
+
 /* Whether a short string can take a new length within the block that holds it. */
 static bool block_fits(const robj *object, size_t length) {
     if (object->form != FORM_INLINE && object->form != FORM_APART) return false;
@@ -239,6 +244,7 @@ robj *robj_resize(Heap *heap, robj *object, size_t length) {
     if (kept.length > length) kept.length = length;
     slice_copy(robj_string_bytes(resized), kept);
     robj_set_stamp(resized, robj_stamp(object));
+    resized->is_protected = object->is_protected;
     robj_free(heap, object);
     return resized;
 }

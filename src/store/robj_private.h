@@ -32,6 +32,9 @@ robj *robj_relocate(robj *object, Mover *mover);
 
 void robj_set_stamp(robj *object, Stamp stamp);
 
+/* Has a blob or a structure charge `heap` from now on. Moves no bytes between the accounts. */
+void robj_set_heap(robj *object, Heap *heap);
+
 void robj_free(Heap *heap, robj *object);
 
 /* Frees all but the structure, if there is one, which it returns. */

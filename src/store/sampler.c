@@ -1,13 +1,19 @@
 #include "store/sampler.h"
 
 #include "policy/algorithms.h"
+#include "store/books.h"
+#include "store/protect.h"
 
 static bool volatile_only(const Store *store) {
     return store->settings.policy->scope == SCOPE_VOLATILE_KEYS;
 }
 
+static TableSubset subset_of(const Store *store) {
+    return volatile_only(store) ? TABLE_TIMED : TABLE_ALL;
+}
+
 static size_t evictable_count(const Db *db) {
-    return volatile_only(db->store) ? db_volatile_count(db) : db_key_count(db);
+    return table_eligible_count(&db->dict.table, subset_of(db->store));
 }
 
 /* ---- Taking samples ---- */
@@ -33,8 +39,7 @@ static size_t sample_at(const Store *store, Site site, void *objects[SAMPLER_SAM
     size_t least = store->settings.policy->algorithm->samples_min;
     if (wanted < least) wanted = least;
     if (wanted > SAMPLER_SAMPLES_MAX) wanted = SAMPLER_SAMPLES_MAX;
-    return volatile_only(store) ? table_sample_timed(table, site.position, objects, wanted)
-                                : table_sample(table, site.position, objects, wanted);
+    return table_sample_eligible(table, subset_of(store), site.position, objects, wanted);
 }
 
 static void plan_ahead(Sampler *sampler, Store *store) {
@@ -52,11 +57,26 @@ typedef struct {
     void *objects[SAMPLER_SAMPLES_MAX];
 } Sample;
 
+/* A key whose prefix was listed a moment ago may not be marked yet. */
+static void drop_newly_protected(const Store *store, Sample *sample) {
+    size_t kept = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        robj *object = sample->objects[i];
+        if (protect_covers(store, robj_key(object))) {
+            books_take_over_key(sample->site.db, object);
+        } else {
+            sample->objects[kept++] = object;
+        }
+    }
+    sample->count = kept;
+}
+
 static void take_sample(Sampler *sampler, Store *store, Sample *sample) {
     Site site = sampler->next;
     if (!site.db || !evictable_count(site.db)) site = choose_site(store);
     sample->site = site;
     sample->count = sample_at(store, site, sample->objects);
+    if (store->taking_over) drop_newly_protected(store, sample);
     if (sample->count) plan_ahead(sampler, store);
 }
 
@@ -95,7 +115,8 @@ static Victim take_from_pool(Pool *pool, Store *store) {
     for (Candidate best; pool_take(pool, &best);) {
         Db *db = best.place;
         robj *object = table_find_hash(&db->dict.table, best.hash);
-        if (!object || (volatile_only(store) && !object->has_deadline)) continue;
+        if (!object || object->is_protected) continue;
+        if (volatile_only(store) && !object->has_deadline) continue;
         if (algorithm->rank(&store->stamps, describe(algorithm, object)) < best.rank) continue;
         if (algorithm->evicted) algorithm->evicted(&store->stamps, best.hash, robj_stamp(object));
         return (Victim){db, object, best.hash};

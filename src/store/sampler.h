@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     Db *db;
-    robj *object; /* NULL if the policy has nothing to evict */
+    robj *object; /* NULL if the policy has nothing to evict, or a takeover has yet to find it */
     uint64_t hash;
 } Victim;
 

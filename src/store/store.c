@@ -4,6 +4,7 @@
 #include "store/compact.h"
 #include "store/evict.h"
 #include "store/expire.h"
+#include "store/protect.h"
 #include "store/reclaim.h"
 
 Store *store_create(const StoreOptions *options) {
@@ -15,6 +16,7 @@ Store *store_create(const StoreOptions *options) {
         .observer = options->observer,
         .heap = heap,
         .values = {.parent = heap},
+        .protected_values = {.parent = &store->values},
         .tables = {.parent = heap},
         .books = {.parent = heap},
         .supplies = {&store->values, options->seed, &store->settings.pack_limits},
@@ -47,6 +49,7 @@ void store_destroy(Store *store) {
     for (int i = 0; i < store->db_count; i++) reclaim_now(store, &store->dbs[i].dict);
     while (reclaim_step(store)) continue;
     compactor_destroy(store->compactor);
+    prefixes_release(&store->prefixes, heap);
     evictor_destroy(store->evictor, heap);
     heap_free(heap, store->dbs, (size_t)store->db_count * sizeof(Db));
     heap_free(heap, store, sizeof *store);
@@ -64,6 +67,7 @@ static void work_toward_limit(Store *store, Budget budget) {
 void store_configure(Store *store, const StoreSettings *settings) {
     if (settings->policy != store->settings.policy) books_open(store, settings->policy);
     store->settings = *settings;
+    if (protect_configure(store)) books_start_takeover(store);
     books_tend(store);
     store->stamps.lfu_log_factor = (uint32_t)settings->lfu_log_factor;
     store->stamps.lfu_decay_minutes = (uint32_t)settings->lfu_decay_minutes;
@@ -85,7 +89,14 @@ void store_tick(Store *store) {
     books_tend(store);
     compact_tick(store);
     giants_tend(store);
+    if (!store->expiring) store->changes_at_expiry = store->changes;
     store->expiring = !ring_is_alone(&store->occupied);
+}
+
+size_t store_protected_key_count(const Store *store) {
+    size_t count = 0;
+    for (int i = 0; i < store->db_count; i++) count += store->dbs[i].dict.table.exempt_count;
+    return count;
 }
 
 bool store_has_work(const Store *store) {
@@ -95,7 +106,8 @@ bool store_has_work(const Store *store) {
 
 static void expire_and_count(Store *store, Budget budget) {
     int64_t start_us = store->clock->steady_us(store->clock);
-    store->expiring = expire_work(store, budget);
+    store->expiring = expire_work(store, budget, store->changes - store->changes_at_expiry);
+    store->changes_at_expiry = store->changes;
     store->stats.expiry_slices_spent += store->expiring;
     store->stats.expiry_us += (uint64_t)(store->clock->steady_us(store->clock) - start_us);
 }

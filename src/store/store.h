@@ -2,6 +2,7 @@
  * and is given its memory account, its time and its randomness. */
 #pragma once
 
+#include "base/prefixes.h"
 #include "base/slabs.h"
 #include "policy/policy.h"
 #include "store/db.h"
@@ -12,6 +13,7 @@
 typedef struct {
     uint64_t maxmemory; /* 0 for no limit */
     const Policy *policy;
+    char *protected_prefixes; /* separated by spaces; may be NULL. The store makes a copy. */
     int64_t samples;
     int64_t lfu_log_factor;
     int64_t lfu_decay_minutes;
@@ -69,11 +71,12 @@ struct Store {
     StoreObserver observer;
 
     Heap *heap;
-    Heap values;       /* keys and values */
-    Heap tables;       /* the dicts' own memory */
-    Heap books;        /* what the policy keeps beyond the stamps */
-    Supplies supplies; /* for collections */
-    size_t ceiling;    /* see evict.h */
+    Heap values;           /* keys and values */
+    Heap protected_values; /* the part of `values` that protect.h keeps from eviction */
+    Heap tables;           /* the dicts' own memory */
+    Heap books;            /* what the policy keeps beyond the stamps */
+    Supplies supplies;     /* for collections */
+    size_t ceiling;        /* see evict.h */
 
     Clock *clock;
     int64_t steady_to_wall_us; /* the difference between the two clocks at the start */
@@ -88,11 +91,13 @@ struct Store {
     Evictor *evictor;
     Compactor *compactor;
     uint64_t compaction_due; /* how much the heap may have freed before compaction is asked */
+    Prefixes prefixes;       /* of the protected keys */
     Tracker *tracker;        /* these two: see books.h */
     bool taking_over;
-    Random salts;  /* a new one for each dict */
-    bool expiring; /* active expiry has more to do */
     Giants giants;
+    Random salts;               /* a new one for each dict */
+    bool expiring;              /* active expiry has more to do */
+    uint64_t changes_at_expiry; /* `changes` when it last had its turn */
     Lookahead lookahead;
 };
 
@@ -109,6 +114,9 @@ void store_read_clock(Store *store);
 
 /* For the cron: advances the LRU clock and starts a cycle of active expiry. */
 void store_tick(Store *store);
+
+/* Like `protected_values`, it is exact once the store has no work. */
+size_t store_protected_key_count(const Store *store);
 
 /* For the store's own files. */
 static inline void store_notice(Db *db, Key key, Event event) {

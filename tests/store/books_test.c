@@ -10,15 +10,25 @@ static void check_books(Fixture *fixture) {
     size_t all = 0;
     size_t count = 0;
     size_t bytes = 0;
+    size_t protected_count = 0;
+    size_t protected_bytes = 0;
     for (int i = 0; i < store->db_count; i++) {
         TableWalk walk = {.table = &store->dbs[i].dict.table};
         for (const robj *object; (object = table_walk_next(&walk)); all++) {
+            CHECK_EQUAL(object->is_protected, prefixes_match(&store->prefixes, robj_key(object)));
+            if (object->is_protected) {
+                protected_count++;
+                protected_bytes += robj_bytes(object);
+                continue;
+            }
             if (store->settings.policy->scope != SCOPE_ALL_KEYS && !object->has_deadline) continue;
             count++;
             bytes += dict_bytes_of(object);
         }
     }
-    CHECK_EQUAL(store->stamps.key_count, all);
+    CHECK_EQUAL(store->stamps.key_count, all - protected_count);
+    CHECK_EQUAL(store_protected_key_count(store), protected_count);
+    CHECK_EQUAL(store->protected_values.used, protected_bytes);
     if (!store->tracker) return;
     CHECK_EQUAL(tracker_count(store->tracker), count);
     CHECK_EQUAL(tracker_size(store->tracker), bytes);
@@ -65,6 +75,7 @@ static void change_much(Fixture *fixture, Random *random, const Policy *policy) 
 }
 
 TEST(every_policy_stays_consistent_through_random_changes) {
+    const char *const lists[] = {"", "1", "2 31", "1 55 4"};
     for (size_t i = 0; policy_at(i); i++) {
         Random random = {i};
         Fixture *fixture = fixture_create(policy_at(i)->name);
@@ -76,6 +87,8 @@ TEST(every_policy_stays_consistent_through_random_changes) {
             if (room == ROOM_COMING || step % 20 == 0) store_work(fixture->store);
             change_a_key(fixture, &random);
             if (step % 300 == 0) change_much(fixture, &random, policy_at(i));
+            if (step % 430 == 0)
+                fixture_protect(fixture, lists[random_below(&random, COUNT_OF(lists))]);
             if (step % 1000 == 100) check_books(fixture);
         }
         fixture_work(fixture);

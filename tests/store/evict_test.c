@@ -120,14 +120,20 @@ TEST(expired_keys_go_before_live_ones_under_every_policy) {
     }
 }
 
-TEST(the_last_volatile_keys_are_found_among_many_lasting_ones) {
-    Fixture *fixture = fixture_create("volatile-lru");
-    fixture_put(fixture, KEYS(3, 30000), 0);
-    fixture_put(fixture, KEYS(0, 3), HOUR_MS);
-    fixture_set_limit(fixture, 1);
-    fixture_work(fixture);
-    CHECK_EQUAL(fixture_count_held(fixture, KEYS(0, 3)), 0);
-    CHECK_EQUAL(fixture->store->stats.evicted_keys, 3);
+TEST(each_volatile_policy_finds_the_last_volatile_keys_in_one_step_each) {
+    Fixture *fixture = fixture_create("noeviction");
+    fixture_put(fixture, KEYS(5, 30000), 0);
+    fixture->clock.step_us = BUDGET_SLICE_US;
+    for (size_t i = 0; policy_at(i); i++) {
+        if (policy_at(i)->scope != SCOPE_VOLATILE_KEYS) continue;
+        fixture_set_limit(fixture, 0);
+        fixture_put(fixture, KEYS(0, 5), HOUR_MS);
+        fixture_set_policy(fixture, policy_at(i)->name);
+        if (i % 2) fixture_work(fixture); /* or else a tracker is still taking over */
+        fixture_set_limit(fixture, 1);
+        CHECK_EQUAL(fixture_count_held(fixture, KEYS(0, 5)), 0);
+        CHECK_EQUAL(db_key_count(fixture->db), 29995);
+    }
     fixture_destroy(fixture);
 }
 
@@ -191,19 +197,33 @@ TEST(raising_the_limit_stops_the_eviction_that_was_under_way) {
     fixture_destroy(fixture);
 }
 
-TEST(a_growing_table_causes_no_burst_of_evictions) {
-    Fixture *fixture = fixture_create("allkeys-lru");
-    Store *store = fixture->store;
-    fixture_put(fixture, KEYS(0, 1000), 0);
-    /* The limit rises a little more slowly than keys arrive, so the table grows while full. */
-    for (int next = 1000; next < 100000; next++) {
-        if (next % 100 == 0) fixture_set_limit(fixture, fixture->heap.used + 10000);
-        uint64_t evicted = store->stats.evicted_keys;
-        fixture_put_within_limit(fixture, KEYS(next, next + 1), 0);
-        CHECK(store->stats.evicted_keys - evicted < 300);
+/* The limit rises a little more slowly than keys arrive, so all the books grow while full. */
+static void check_growth_without_burst(const char *policy, size_t key_count) {
+    enum { BATCH = 500 };
+    Fixture *fixture = fixture_create(policy);
+    const StoreStats *stats = &fixture->store->stats;
+    fixture_put(fixture, KEYS(0, 1000), HOUR_MS);
+    size_t limit = fixture->heap.used;
+    for (int next = 1000; db_key_count(fixture->db) < key_count;) {
+        uint64_t before_batch = stats->evicted_keys;
+        for (int end = next + BATCH; next < end; next++) {
+            if (next % 50 == 0) fixture_set_limit(fixture, limit += 5000);
+            uint64_t before = stats->evicted_keys;
+            fixture_put_within_limit(fixture, KEYS(next, next + 1), HOUR_MS);
+            CHECK_BETWEEN(stats->evicted_keys - before, 0, 100);
+        }
+        CHECK_BETWEEN(stats->evicted_keys - before_batch, 0, BATCH);
     }
-    CHECK(db_key_count(fixture->db) > 50000 && store->stats.evicted_keys > 1000);
+    CHECK(stats->evicted_keys > key_count / 20);
     fixture_destroy(fixture);
+}
+
+TEST(a_key_count_that_crosses_powers_of_two_causes_no_burst_of_evictions) {
+    check_growth_without_burst("allkeys-auto", 70000);
+    for (size_t i = 0; policy_at(i); i++) {
+        if (policy_at(i)->scope != SCOPE_ALL_KEYS) continue;
+        check_growth_without_burst(policy_at(i)->name, 17000);
+    }
 }
 
 TEST(flushed_keys_that_wait_to_be_freed_cause_no_eviction) {

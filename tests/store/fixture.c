@@ -86,6 +86,13 @@ void fixture_set_limit(Fixture *fixture, size_t bytes) {
     store_configure(fixture->store, &settings);
 }
 
+void fixture_protect(Fixture *fixture, const char *prefixes) {
+    StoreSettings settings = fixture->store->settings;
+    settings.protected_prefixes = heap_copy_text(&fixture->scratch, slice_of(prefixes));
+    store_configure(fixture->store, &settings);
+    heap_free_text(&fixture->scratch, settings.protected_prefixes);
+}
+
 Edit fixture_open(Fixture *fixture, const char *name) {
     return edit_open(fixture->db, key_of(&fixture->seed, slice_of(name)), ACCESS_USED);
 }

@@ -38,6 +38,7 @@ void fixture_destroy(Fixture *fixture);
 
 void fixture_set_policy(Fixture *fixture, const char *policy);
 void fixture_set_limit(Fixture *fixture, size_t bytes);
+void fixture_protect(Fixture *fixture, const char *prefixes);
 
 Edit fixture_open(Fixture *fixture, const char *name);
 

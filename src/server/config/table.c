@@ -68,6 +68,8 @@ const Setting setting_table[] = {
      .summary = "Which keys go when the limit is reached."},
     {"maxmemory-samples", INTEGER(5, 1, 64), FIELD(store.samples),
      .summary = "Keys sampled for each eviction. More choose better and take longer."},
+    {"eviction-protect", LIST(""), FIELD(store.protected_prefixes),
+     .summary = "Key prefixes that no policy evicts. Such keys still expire."},
     {"lfu-log-factor", INTEGER(10, 0, INT32_MAX), FIELD(store.lfu_log_factor),
      .summary = "The higher it is, the more hits it takes to raise an LFU counter."},
     {"lfu-decay-time", INTEGER(1, 0, INT32_MAX), FIELD(store.lfu_decay_minutes),
