@@ -7,8 +7,8 @@
 /* Pushes the table of all globals, with the libraries in it frozen. */
 void libraries_push_globals(lua_State *lua);
 
-/* Replaces functions of the table on top of the stack. Each new one has the function that it
- * replaces as its upvalue. */
+/* Replaces functions of the table on top of the stack. Each new one has two upvalues: the only
+ * upvalue of the function that it replaces, or nil, and then that function. */
 void library_override(lua_State *lua, const luaL_Reg *functions);
 
 /* From such a function, runs the original on the current stack and returns its count of results.
@@ -21,6 +21,7 @@ void coroutine_library_adapt(lua_State *lua);
 void string_library_adapt(lua_State *lua);
 void table_library_adapt(lua_State *lua);
 void math_library_adapt(lua_State *lua);
+void os_library_fill(lua_State *lua);
 void bit_library_adapt(lua_State *lua);
 void json_library_adapt(lua_State *lua);
 void msgpack_library_fill(lua_State *lua);

@@ -19,7 +19,7 @@ static void *allocate(void *context, void *block, size_t size, size_t new_size) 
         return NULL;
     }
     /* Lua counts on a block always being able to shrink. */
-    if (!sandbox->capped || new_size <= size) {
+    if (!sandbox->capped || sandbox->prepaid || new_size <= size) {
         return block ? heap_resize(&sandbox->heap, block, size, new_size)
                      : heap_alloc(&sandbox->heap, new_size);
     }
@@ -53,7 +53,12 @@ void sandbox_need_room(lua_State *lua, size_t bytes) {
         if (bytes <= sandbox_room(sandbox)) return;
     }
     /* A refused allocation is the only way to raise Lua's own memory error. */
-    lua_newuserdata(lua, sandbox_room(sandbox) + 1);
+    lua_newuserdata(lua, SIZE_MAX / 4);
+}
+
+void sandbox_prepay(lua_State *lua, size_t bytes) {
+    sandbox_need_room(lua, bytes);
+    sandbox_of(lua)->prepaid = true;
 }
 
 size_t sandbox_memory(const Sandbox *sandbox) {
@@ -86,6 +91,7 @@ static void poll_host(Sandbox *sandbox) {
 
 void sandbox_spend(lua_State *lua, size_t steps) {
     Sandbox *sandbox = sandbox_of(lua);
+    sandbox->prepaid = false;
     sandbox->steps += steps;
     if (sandbox->steps >= STEPS_PER_POLL) poll_host(sandbox);
     if (!sandbox->abort) return;
@@ -110,7 +116,7 @@ static int keep_name(lua_State *lua, const char *name) {
 Sandbox *sandbox_create(Heap *heap, SandboxOptions options) {
     Sandbox *sandbox = heap_alloc(heap, sizeof *sandbox);
     *sandbox = (Sandbox){.heap = {.parent = heap}, .options = options};
-    memcpy(&sandbox->random, &options.seed, sizeof sandbox->random);
+    memcpy(sandbox->random.words, &options.seed, sizeof sandbox->random.words);
 
     lua_State *lua = sandbox->lua = lua_newstate(allocate, sandbox);
     sandbox->keys_name = keep_name(lua, "KEYS");
@@ -269,7 +275,7 @@ SandboxResult sandbox_run(Sandbox *sandbox, int argument_count, int handler) {
     size_t used_before = sandbox->heap.used;
     sandbox->capped = true;
     int status = lua_pcall(sandbox->lua, argument_count, 1, handler);
-    sandbox->capped = false;
+    sandbox->capped = sandbox->prepaid = false;
     undo_changes(sandbox);
     return finish(sandbox, status, used_before);
 }

@@ -3,7 +3,10 @@
 
 #include "script/lua/sandbox.h"
 
-enum { STEPS_PER_POLL = 500 };
+enum {
+    STEPS_PER_POLL = 500,
+    BYTES_PER_STEP = 16, /* of copying or scanning */
+};
 
 /* The state of nrand48(). */
 typedef struct {
@@ -15,6 +18,7 @@ struct Sandbox {
     Heap heap;
     SandboxOptions options;
     bool capped;
+    bool prepaid;         /* see sandbox_prepay() */
     size_t collect_above; /* bytes in use at which garbage is collected ahead of Lua's schedule */
     size_t steps;         /* spent since the last poll */
     const char *abort;    /* once set, every attempt to catch an error raises this instead */
@@ -45,6 +49,10 @@ static inline size_t sandbox_room(const Sandbox *sandbox) {
 
 /* Raises "not enough memory" unless there is room for `bytes`, if need be after a collection. */
 void sandbox_need_room(lua_State *lua, size_t bytes);
+
+/* For a library that would leak if an allocation failed under it. Needs room for `bytes`, then
+ * lifts the cap until the next sandbox_spend(), which comes before a script can catch an error. */
+void sandbox_prepay(lua_State *lua, size_t bytes);
 
 /* As sandbox_compile(), from inside a run. Returns the status of lua_load(). */
 int sandbox_load(lua_State *lua, Slice source, const char *name);
