@@ -165,7 +165,7 @@ static const char *locate_keys(const Call *call, const Slice *args, size_t arg_c
     if (!command_accepts_count(command, arg_count)) {
         return "Invalid number of arguments specified for command";
     }
-    if (!request_keys(command, args, arg_count, keys)) {
+    if (!request_keys(command, args, arg_count, keys) && !(command->flags & CMD_RUNS_SCRIPT)) {
         return "Invalid arguments specified for command";
     }
     return NULL;

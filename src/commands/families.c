@@ -38,6 +38,8 @@ const CommandFamily *const command_families[] = {
     &connection_family,
     &transaction_family,
     &pubsub_family,
+    &eval_family,
+    &function_family,
     &process_family,
     &client_family,
     &command_family,

@@ -40,6 +40,8 @@ extern const CommandFamily config_family;
 extern const CommandFamily connection_family;
 extern const CommandFamily transaction_family;
 extern const CommandFamily pubsub_family;
+extern const CommandFamily eval_family;
+extern const CommandFamily function_family;
 extern const CommandFamily process_family;
 extern const CommandFamily client_family;
 extern const CommandFamily command_family;

@@ -2,6 +2,7 @@
 
 #include "base/host.h"
 #include "base/version.h"
+#include "script/scripting.h"
 #include "server/blocking.h"
 #include "server/client.h"
 #include "store/compact.h"
@@ -124,6 +125,22 @@ static void write_clients(Info *info) {
     put_count(info, "total_blocking_keys_on_nokey", 0);
 }
 
+/* None of this is part of `used_memory`. */
+static void put_script_memory(Info *info) {
+    ScriptingUse use = scripting_use(info->server);
+    const size_t *lua = use.lua_bytes, *records = use.record_bytes;
+    put_size(info, "used_memory_lua", lua[ENGINE_SCRIPTS]);
+    put_count(info, "used_memory_vm_eval", lua[ENGINE_SCRIPTS]);
+    put_count(info, "used_memory_scripts_eval", records[ENGINE_SCRIPTS]);
+    put_count(info, "number_of_cached_scripts", use.scripts);
+    put_count(info, "number_of_functions", use.functions);
+    put_count(info, "number_of_libraries", use.libraries);
+    put_count(info, "used_memory_vm_functions", lua[ENGINE_FUNCTIONS]);
+    put_size(info, "used_memory_vm_total", lua[ENGINE_SCRIPTS] + lua[ENGINE_FUNCTIONS]);
+    put_count(info, "used_memory_functions", records[ENGINE_FUNCTIONS]);
+    put_size(info, "used_memory_scripts", records[ENGINE_SCRIPTS] + records[ENGINE_FUNCTIONS]);
+}
+
 static void write_memory(Info *info) {
     const Store *store = info->server->store;
     const MemoryUse *use = &info->memory;
@@ -141,7 +158,7 @@ static void write_memory(Info *info) {
     put_count(info, "allocator_active", report.active);
     put_count(info, "allocator_resident", report.resident);
     put_size(info, "total_system_memory", host_machine_memory());
-    put_size(info, "used_memory_lua", 0);
+    put_script_memory(info);
     put_size(info, "maxmemory", store->settings.maxmemory);
     put_text(info, "maxmemory_policy", store->settings.policy->name);
     put_count(info, "eviction_protected_keys", store_protected_key_count(store));
@@ -217,6 +234,7 @@ static void write_stats(Info *info) {
     put_count(info, "evicted_clients", stats->evicted_clients);
     put_count(info, "active_defrag_hits", keyspace->blocks_moved);
     put_count(info, "active_defrag_misses", keyspace->blocks_left);
+    put_count(info, "evicted_scripts", stats->evicted_scripts);
     put_count(info, "keyspace_hits", keyspace->hits);
     put_count(info, "keyspace_misses", keyspace->misses);
     put_messaging(info);

@@ -67,8 +67,8 @@ static void add_counted(Figures *figures, const MemoryUse *use) {
     add_size(figures, "clients.normal", use->client_buffers);
     add_size(figures, "cluster.links", 0);
     add_size(figures, "aof.buffer", 0);
-    add_size(figures, "lua.caches", 0);
-    add_size(figures, "functions.caches", 0);
+    add_size(figures, "lua.caches", use->script_cache);
+    add_size(figures, "functions.caches", use->libraries);
     add_size(figures, "overhead.db.hashtable.lut", use->tables);
     add_size(figures, "overhead.total", use->overhead);
     add_size(figures, "keys.count", use->keys);

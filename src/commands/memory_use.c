@@ -1,17 +1,22 @@
 #include "commands/memory_use.h"
 
+#include "script/scripting.h"
+
 static double ratio(size_t part, size_t whole) {
     return whole ? (double)part / (double)whole : 0;
 }
 
 MemoryUse memory_use_measure(Server *server) {
     const Store *store = server->store;
+    ScriptingUse scripts = scripting_use(server);
     MemoryUse use = {
         .used = server_used_memory(server),
         .startup = server->startup_memory,
         .dataset = store->values.used,
         .tables = store->tables.used,
         .client_buffers = server->buffers.used,
+        .script_cache = scripts.record_bytes[ENGINE_SCRIPTS],
+        .libraries = scripts.record_bytes[ENGINE_FUNCTIONS],
     };
     if (use.used > server->stats.peak_memory) server->stats.peak_memory = use.used;
     use.peak = server->stats.peak_memory;

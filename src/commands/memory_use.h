@@ -9,8 +9,10 @@ typedef struct {
     size_t startup;
     size_t dataset; /* keys and values */
     size_t overhead;
-    size_t tables;          /* the part of the overhead that finds keys */
-    size_t client_buffers;  /* the part that does not count toward `maxmemory` */
+    size_t tables;         /* the part of the overhead that finds keys */
+    size_t client_buffers; /* the part that does not count toward `maxmemory` */
+    size_t script_cache;   /* these two are not part of `used` */
+    size_t libraries;
     size_t keys;            /* how many, in all databases */
     double peak_percent;    /* `used`, of the peak */
     double dataset_percent; /* of what was taken since the start */

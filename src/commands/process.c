@@ -47,6 +47,8 @@ static void shut_down(Call *call) {
         call_fail_syntax(call);
     } else if (options.abort) {
         reply_error(call->reply, "ERR No shutdown in progress.");
+    } else if (call->server->busy && !options.nosave) {
+        reply_error(call->reply, "BUSY %s", call->server->busy);
     } else if (options.save && !options.force) {
         reply_error(call->reply, "ERR Errors trying to SHUTDOWN. This server cannot save its data: "
                                  "leave out SAVE, or add FORCE.");

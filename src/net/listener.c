@@ -47,11 +47,9 @@ static void on_pause_over(evutil_socket_t socket, short what, void *argument) {
     if (event_add(&listener->ready, NULL) != 0) pause_accepting(listener, errno);
 }
 
-static void on_ready(evutil_socket_t socket, short what, void *argument) {
-    (void)what;
-    Listener *listener = argument;
+void listener_accept(Listener *listener) {
     for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
-        int client = accept4(socket, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        int client = accept4(listener->socket, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
         if (client >= 0) {
             listener->options.accepted(listener->options.context, client);
         } else if (errno == EAGAIN) {
@@ -62,6 +60,11 @@ static void on_ready(evutil_socket_t socket, short what, void *argument) {
             return;
         }
     }
+}
+
+static void on_ready(evutil_socket_t socket, short what, void *listener) {
+    (void)socket, (void)what;
+    listener_accept(listener);
 }
 
 static Listener *start(const ListenerOptions *options, int socket) {

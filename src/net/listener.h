@@ -31,5 +31,8 @@ ListenResult listener_open_tcp(const ListenerOptions *options, const char *addre
 ListenResult listener_open_unix(const ListenerOptions *options, const char *path,
                                 unsigned permissions, Listener **listener, Problem *problem);
 
+/* Accepts connections that wait, as the loop would. */
+void listener_accept(Listener *listener);
+
 /* Also removes a Unix socket's file. */
 void listener_close(Listener *listener);

@@ -48,6 +48,14 @@ static void write_line(Reply *reply, char type, Slice text) {
     write_short(reply, SLICE("\r\n"));
 }
 
+static void write_without_breaks(Reply *reply, Slice text) {
+    for (size_t i = 0; i < text.length; i++) {
+        bool is_break = text.data[i] == '\r' || text.data[i] == '\n';
+        write_short(reply, (Slice){is_break ? " " : &text.data[i], 1});
+    }
+    write_short(reply, SLICE("\r\n"));
+}
+
 void reply_ok(Reply *reply) {
     write_short(reply, SLICE("+OK\r\n"));
 }
@@ -64,6 +72,17 @@ void reply_error(Reply *reply, const char *format, ...) {
     va_end(arguments);
     for (char *at = text; (at = strpbrk(at, "\r\n"));) *at = ' ';
     write_line(reply, '-', slice_of(text));
+    reply->errors++;
+}
+
+void reply_status_bytes(Reply *reply, Slice text) {
+    write_short(reply, SLICE("+"));
+    write_without_breaks(reply, text);
+}
+
+void reply_error_bytes(Reply *reply, Slice text) {
+    write_short(reply, SLICE("-"));
+    write_without_breaks(reply, text);
     reply->errors++;
 }
 
@@ -109,13 +128,18 @@ void reply_blob(Reply *reply, Blob *blob) {
 }
 
 void reply_verbatim(Reply *reply, Slice text) {
+    reply_verbatim_as(reply, SLICE("txt"), text);
+}
+
+void reply_verbatim_as(Reply *reply, Slice format, Slice text) {
     if (reply->protocol == RESP2) {
         reply_bulk(reply, text);
         return;
     }
-    Slice format = SLICE("txt:");
-    write_header(reply, '=', (int64_t)(format.length + text.length));
-    write_short(reply, format);
+    char label[] = "   :";
+    slice_copy(label, (Slice){format.data, format.length < 3 ? format.length : 3});
+    write_header(reply, '=', (int64_t)(sizeof label - 1 + text.length));
+    write_short(reply, (Slice){label, sizeof label - 1});
     output_append(&reply->output, text);
     write_short(reply, SLICE("\r\n"));
 }
@@ -136,6 +160,23 @@ void reply_null(Reply *reply) {
 
 void reply_null_array(Reply *reply) {
     write_short(reply, reply->protocol == RESP2 ? SLICE("*-1\r\n") : SLICE("_\r\n"));
+}
+
+void reply_boolean(Reply *reply, bool value) {
+    if (reply->protocol == RESP2) {
+        reply_integer(reply, value);
+    } else {
+        write_short(reply, value ? SLICE("#t\r\n") : SLICE("#f\r\n"));
+    }
+}
+
+void reply_big_number(Reply *reply, Slice digits) {
+    if (reply->protocol == RESP2) {
+        write_header(reply, '$', (int64_t)digits.length);
+    } else {
+        write_short(reply, SLICE("("));
+    }
+    write_without_breaks(reply, digits);
 }
 
 void reply_array(Reply *reply, size_t count) {

@@ -23,6 +23,10 @@ void reply_status(Reply *reply, const char *text);
  * may quote a client. It is cut at about 2 KB. */
 void reply_error(Reply *reply, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* The same two for a text of any length and any bytes. Line breaks become spaces. */
+void reply_status_bytes(Reply *reply, Slice text);
+void reply_error_bytes(Reply *reply, Slice text);
+
 void reply_integer(Reply *reply, int64_t value);
 void reply_bulk(Reply *reply, Slice bytes);
 void reply_text(Reply *reply, const char *text);      /* a bulk string */
@@ -32,6 +36,12 @@ void reply_verbatim(Reply *reply, Slice text);        /* plain text for people; 
 void reply_double(Reply *reply, double value);        /* RESP2: bulk */
 void reply_null(Reply *reply);                        /* RESP2: the null bulk string */
 void reply_null_array(Reply *reply);                  /* RESP2: the null array */
+
+void reply_boolean(Reply *reply, bool value);      /* RESP2: 1 or 0 */
+void reply_big_number(Reply *reply, Slice digits); /* RESP2: bulk; line breaks become spaces */
+
+/* Verbatim text in a format, whose name is cut or padded to three bytes. */
+void reply_verbatim_as(Reply *reply, Slice format, Slice text);
 
 /* Each opens an aggregate, whose members the caller writes next. All are arrays in RESP2. */
 void reply_array(Reply *reply, size_t count);

@@ -155,7 +155,7 @@ bool call_timeout(Call *call, size_t index, int64_t *timeout_ms) {
 }
 
 bool call_may_block(const Call *call) {
-    return !call->client->transaction.open;
+    return !call->client->transaction.open && !call->client->in_script;
 }
 
 static bool join_queue(Waiter *waiter, Call *call, size_t index, ValueType type) {

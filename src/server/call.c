@@ -11,7 +11,7 @@ Key call_key(const Call *call, size_t index) {
 }
 
 bool call_postpone(Call *call) {
-    if (call->client->transaction.open) return false;
+    if (call->client->transaction.open || call->client->in_script) return false;
     client_schedule(call->client);
     call->postponed = true;
     return true;

@@ -28,7 +28,7 @@ struct Call {
 Key call_key(const Call *call, size_t index);
 
 /* For a handler that has neither replied nor written: other clients get a turn, and then the
- * request runs again from the start. False inside a transaction, which must go on. */
+ * request runs again from the start. False inside a transaction or a script, which must go on. */
 bool call_postpone(Call *call);
 
 /* ---- Looking up the key at `index`. All honour CLIENT NO-TOUCH. ---- */

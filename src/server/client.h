@@ -41,6 +41,8 @@ typedef struct Client {
     bool no_touch;
     bool no_evict;
     bool held_back;   /* its requests wait for its output to drain; see pipeline.h */
+    bool in_script;   /* its script is running, so the commands run for it are the script's */
+    bool out_of_room; /* as its request began, memory was full and nothing could be evicted */
     bool input_ended; /* the peer has shut its side; what it sent before is still served */
     Transaction transaction;
     TrackingSession *tracker; /* NULL unless CLIENT TRACKING is on */

@@ -90,6 +90,17 @@ void clients_settle(Server *server) {
     broadcast_send(&server->tracking.broadcast);
 }
 
+void client_attend(Client *client) {
+    char *space;
+    size_t capacity;
+    bool listening = client->connection && !client->input_ended && client->state == CLIENT_ACTIVE;
+    if (listening && pipeline_input_space(client, &space, &capacity)) {
+        receive(client, space, capacity);
+    }
+    pipeline_run_waiting(client);
+    client_flush(client);
+}
+
 /* NULL if the client may stay. */
 static const char *reason_to_turn_away(const Client *client) {
     const Server *server = client->server;

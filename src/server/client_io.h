@@ -11,3 +11,6 @@ void client_flush(Client *client);
 
 /* What client_schedule() promises: runs the input that waits, then sends the output. */
 void clients_settle(Server *server);
+
+/* Reads, runs and sends what it can for one client, without the loop's word that it is ready. */
+void client_attend(Client *client);

@@ -28,6 +28,8 @@ typedef enum {
     CMD_UNQUEUED = 1 << 15,         /* not shown: runs at once inside MULTI */
     CMD_WHILE_SUBSCRIBED = 1 << 16, /* not shown: allowed to a RESP2 subscriber */
     CMD_COPIES_VALUES = 1 << 17,    /* not shown: may copy all that it reads; see guard.h */
+    CMD_RUNS_SCRIPT = 1 << 20,      /* shown as "no_mandatory_keys" */
+    CMD_MAY_REPLICATE = 1 << 21,    /* not shown: no write, yet a replica would have to hear it */
 } CommandFlag;
 
 /* The access-control categories, in the order in which they are shown. A row leaves out those that

@@ -11,7 +11,7 @@
 
 enum { QUOTED_LENGTH_MAX = 128 };
 
-Dispatched dispatch_run(Client *client, const Request *request) {
+Dispatched dispatch_run_into(Client *client, const Request *request, Reply *reply) {
     Server *server = client->server;
     Store *store = server->store;
     Call call = {
@@ -19,7 +19,7 @@ Dispatched dispatch_run(Client *client, const Request *request) {
         .args = request->args,
         .count = request->count,
         .hashes = request->hashes,
-        .reply = &client->reply,
+        .reply = reply,
         .db = client->db,
         .now_ms = store->now_ms,
         .client = client,
@@ -40,6 +40,10 @@ Dispatched dispatch_run(Client *client, const Request *request) {
         call_state_effect(&call, call.args, call.count);
     }
     return DISPATCH_DONE;
+}
+
+Dispatched dispatch_run(Client *client, const Request *request) {
+    return dispatch_run_into(client, request, &client->reply);
 }
 
 /* Until end_silence(), replies are written aside, while pushes go on to `audible`. */
@@ -142,15 +146,18 @@ static bool check_form(Client *client, const Request *request) {
         refuse(client, request, "ERR", "Command not allowed inside a transaction");
     } else if (client_only_listens(client) && !(command->flags & CMD_WHILE_SUBSCRIBED)) {
         refuse_to_subscriber(client, request);
+    } else if (client->server->busy && !(command->flags & CMD_ALLOW_BUSY)) {
+        refuse(client, request, "BUSY", client->server->busy);
     } else {
         return true;
     }
     return false;
 }
 
-static bool may_add_data(const Client *client, const Command *command) {
-    return command->flags & CMD_DENYOOM ||
-           (client->transaction.flags & CMD_DENYOOM && is_exec(command));
+/* A script waits for room as a write does. Where there is none, its own rules apply. */
+static bool needs_room(const Client *client, const Command *command, Room room) {
+    uint32_t flags = is_exec(command) ? client->transaction.flags : command->flags;
+    return flags & CMD_DENYOOM || (flags & CMD_RUNS_SCRIPT && room == ROOM_COMING);
 }
 
 static void queue(Client *client, const Request *request) {
@@ -171,8 +178,9 @@ static Dispatched admit(Client *client, const Request *request) {
     client->last_command = command;
     if (!check_form(client, request)) return DISPATCH_DONE;
 
-    Room room = evict_make_room(client->server->store);
-    if (room != ROOM_READY && may_add_data(client, command)) {
+    Room room = client->server->busy ? ROOM_READY : evict_make_room(client->server->store);
+    client->out_of_room = room == ROOM_NONE;
+    if (room != ROOM_READY && needs_room(client, command, room)) {
         if (room == ROOM_COMING) {
             client_wait(client, &client->server->awaiting_room);
             return DISPATCH_LATER;
@@ -208,6 +216,6 @@ Dispatched dispatch_request(Client *client, const Request *request) {
     Dispatched result = silent ? admit_silently(client, request) : admit(client, request);
     if (client->reply_mode == REPLIES_SKIP_NEXT) client->reply_mode = REPLIES_SKIP_THIS;
     client->server->stats.error_replies += client->reply.errors - errors;
-    blocking_serve(client->server->blocking);
+    if (!client->server->busy) blocking_serve(client->server->blocking);
     return result;
 }

@@ -22,5 +22,8 @@ Dispatched dispatch_request(Client *client, const Request *request);
 /* Runs a request that has passed those checks, as EXEC does with its queue. */
 Dispatched dispatch_run(Client *client, const Request *request);
 
+/* The same with the reply going elsewhere than to the client, as for a command of its script. */
+Dispatched dispatch_run_into(Client *client, const Request *request, Reply *reply);
+
 /* The same for the request of a blocked client. If `silent`, the reply is dropped. */
 void dispatch_run_again(Client *client, const Request *request, bool silent);

@@ -79,6 +79,10 @@ Listeners *listeners_open(Server *server, Problem *problem) {
     return NULL;
 }
 
+void listeners_accept(Listeners *listeners) {
+    for (size_t i = 0; listeners && i < listeners->count; i++) listener_accept(listeners->open[i]);
+}
+
 void listeners_close(Listeners *listeners) {
     if (!listeners) return;
     for (size_t i = 0; i < listeners->count; i++) listener_close(listeners->open[i]);

@@ -8,5 +8,8 @@ typedef struct Listeners Listeners;
 /* All of them, or NULL. */
 Listeners *listeners_open(Server *server, Problem *problem);
 
+/* Accepts connections that wait, as the loop would. NULL is allowed. */
+void listeners_accept(Listeners *listeners);
+
 /* NULL is allowed. */
 void listeners_close(Listeners *listeners);

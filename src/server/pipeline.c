@@ -180,7 +180,7 @@ static size_t await_rest(Client *client, Slice input) {
 static size_t run_next(Client *client, Slice input) {
     Server *server = client->server;
     Parsed parsed = parse_batch(client, input);
-    store_read_clock(server->store);
+    if (!server->busy) store_read_clock(server->store); /* time stands still for a script */
     if (server->batch->count) return run_batch(client);
     if (parsed.kind == PARSED_TOO_MANY) return run_long_request(client, input, parsed.count);
     if (parsed.kind == PARSED_PARTIAL) return await_rest(client, input);

@@ -12,7 +12,7 @@ static Reply *prepare(const Client *client, Reply *reply) {
 
 bool push_must_wait(const Client *client) {
     const Call *running = client->server->running;
-    return running && running->client == client;
+    return client->in_script || (running && running->client == client);
 }
 
 Reply *push_answer(Client *client) {

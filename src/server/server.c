@@ -75,6 +75,7 @@ void server_destroy(Server *server) {
     listeners_close(server->listeners);
     RING_FOR_EACH (link, &server->clients) client_close(OWNER_OF(link, Client, link));
     free_closed_clients(server);
+    if (server->scripting) server->destroy_scripting(server->scripting);
     store_destroy(server->store);
     tracking_release(server);
     blocking_destroy(server->blocking);

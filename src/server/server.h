@@ -54,6 +54,10 @@ typedef struct Server {
     struct Listeners *listeners;
     struct Batch *batch;
     bool stopping;
+
+    const char *busy;            /* while a script overruns, why requests are refused; see busy.h */
+    struct Scripting *scripting; /* the layer above makes it on first use, and says how to end it */
+    void (*destroy_scripting)(struct Scripting *scripting);
 } Server;
 
 typedef struct {

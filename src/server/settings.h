@@ -68,6 +68,9 @@ typedef struct {
     uint32_t notifications;
     int64_t tracking_table_max_keys;
 
+    int64_t busy_reply_threshold_ms;
+    uint64_t script_memory_limit;
+
     bool daemonize;
     char *dir; /* absolute */
     char *pidfile;

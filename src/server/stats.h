@@ -26,6 +26,7 @@ typedef struct {
     uint64_t input_limit_disconnections;
     uint64_t output_limit_disconnections;
     uint64_t evicted_clients;
+    uint64_t evicted_scripts;
     uint64_t loop_turns;
     size_t peak_memory;
     Rate command_rate;

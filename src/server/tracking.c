@@ -160,7 +160,10 @@ static bool will_cache(const TrackingSession *tracker) {
 
 void tracking_note_call(Call *call) {
     TrackingSession *tracker = call->client->tracker;
-    if (call->command->flags & CMD_READONLY && will_cache(tracker)) remember_keys(call, tracker);
+    /* What a script reads is noted command by command, whatever keys it declares. */
+    bool reads = (call->command->flags & (CMD_READONLY | CMD_RUNS_SCRIPT)) == CMD_READONLY;
+    if (reads && will_cache(tracker)) remember_keys(call, tracker);
+    if (call->client->in_script) return;
     if (!call->client->transaction.open && !slice_is(call->args[0], "client")) {
         tracker->caching_stated = false;
     }

@@ -226,7 +226,7 @@ static const Command commands[] = {
     {"pfadd", pfadd, .arity = -2, .flags = CMD_WRITE | CMD_DENYOOM | CMD_FAST,
      .keys = {KEY_AT(1, KEY_RW | KEY_INSERT)}, .since = "2.8.9", .syntax = "key [element ...]",
      .summary = "Show elements to a HyperLogLog, and say whether it changed."},
-    {"pfcount", pfcount, .arity = -2, .flags = CMD_READONLY,
+    {"pfcount", pfcount, .arity = -2, .flags = CMD_READONLY | CMD_MAY_REPLICATE,
      .keys = {KEYS_FROM(1, KEY_RW | KEY_ACCESS)}, .since = "2.8.9", .syntax = "key [key ...]",
      .summary = "Estimate how many distinct elements the HyperLogLogs have seen between them."},
     {"pfmerge", pfmerge, .arity = -2, .flags = CMD_WRITE | CMD_DENYOOM,

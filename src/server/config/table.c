@@ -113,6 +113,13 @@ const Setting setting_table[] = {
     {"tracking-table-max-keys", INTEGER(1000000, 0, INT64_MAX), FIELD(tracking_table_max_keys),
      .summary = "Most keys tracked for client-side caches; 0 for no limit."},
 
+    /* ---- Scripts ---- */
+    {"busy-reply-threshold", INTEGER(5000, 0, INT64_MAX), FIELD(busy_reply_threshold_ms),
+     .aliases = "lua-time-limit",
+     .summary = "Milliseconds that a script runs before others are told BUSY; 0 for never."},
+    {"script-memory-limit", BYTES(1073741824, 1048576, INT64_MAX), FIELD(script_memory_limit),
+     .summary = "Most memory that Lua may hold for scripts, and as much again for functions."},
+
     /* ---- The process ---- */
     {"hz", KIND(hz_kind, "10"), .max = INT32_MAX, FIELD(hz),
      .summary = "How many times a second the periodic work runs."},
@@ -333,7 +340,6 @@ const Setting setting_table[] = {
 
     /* ---- No effect: the rest ---- */
     {"acl-pubsub-default", CHOICE("resetchannels", "allchannels, resetchannels")},
-    {"busy-reply-threshold", INTEGER(5000, 0, INT64_MAX), .aliases = "lua-time-limit"},
     {"enable-debug-command", CHOICE("no", "no, yes, local"), IMMUTABLE},
     {"enable-module-command", CHOICE("no", "no, yes, local"), IMMUTABLE},
     {"extended-redis-compatibility", NO},

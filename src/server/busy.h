@@ -1,0 +1,24 @@
+/* Answering other clients from inside a script that has run too long.
+ *
+ * The loop cannot be entered again, so the sockets are tried one by one. Only commands flagged
+ * CMD_ALLOW_BUSY run; the rest get a BUSY error. The data stays as the script left it: time stands
+ * still, and eviction, blocked clients, the cron and the freeing of clients all wait. */
+#pragma once
+
+#include "server/server.h"
+
+#include <signal.h>
+
+typedef struct {
+    Server *server;
+    struct Batch *callers_batch; /* still holds the script's request, and those after it */
+    sigset_t usual_signal_mask;
+} Busy;
+
+/* `reason` follows "BUSY " in the error. */
+void busy_begin(Busy *busy, Server *server, const char *reason);
+
+/* Accepts, answers and notices a stop signal, without waiting for anything. */
+void busy_serve(Busy *busy);
+
+void busy_end(Busy *busy);
