@@ -171,7 +171,7 @@ void reply_lua_value(Reply *reply, lua_State *lua, Protocol script_protocol, siz
     draft.output.limit = size_limit;
     writer.reply = &draft;
     write_and_pop(&writer);
-    if (writer.failure) {
+    if (writer.failure && !draft.output.given_up) { /* the clients' budget closes the client */
         output_clear(&draft.output);
         reply_error(reply, "ERR %s", writer.failure);
     } else {
