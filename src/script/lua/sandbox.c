@@ -200,11 +200,21 @@ int sandbox_load(lua_State *lua, Slice source, const char *name) {
     return status;
 }
 
+/* Lua's scratch space for joining strings only halves with each collection. */
+static void give_back_memory(Sandbox *sandbox) {
+    collect(sandbox->lua);
+    size_t used;
+    do {
+        used = sandbox->heap.used;
+        collect(sandbox->lua);
+    } while (sandbox->heap.used < used - used / 8);
+}
+
 /* Ends a compilation or a run, whose result or error is on top of the stack. */
 static SandboxResult finish(Sandbox *sandbox, int status, size_t used_before) {
     size_t used = sandbox->heap.used;
     bool grew = used > 2 * used_before + LARGE_GROWTH_BYTES || used > sandbox->collect_above;
-    if (grew || status == LUA_ERRMEM) collect(sandbox->lua);
+    if (grew || status == LUA_ERRMEM) give_back_memory(sandbox);
 
     const char *abort = sandbox->abort;
     if (!abort) {
