@@ -33,6 +33,7 @@ static const char *read_request(lua_State *lua, Slice space[USUAL_WORDS_MAX], Re
     if (!count) return "ERR Please specify at least one argument for this redis lib call";
     Slice *words =
         count <= USUAL_WORDS_MAX ? space : lua_newuserdata(lua, (size_t)count * sizeof *words);
+    size_t size = 0;
     for (int index = 1; index <= count; index++) {
         int type = lua_type(lua, index);
         if (type == LUA_TNUMBER) {
@@ -41,11 +42,13 @@ static const char *read_request(lua_State *lua, Slice space[USUAL_WORDS_MAX], Re
             return "ERR Lua redis lib command arguments must be strings or integers";
         }
         words[index - 1] = values_text(lua, index);
+        size += words[index - 1].length;
     }
     const Registry *registry = run_of(lua)->call->server->registry;
     *request = (Request){.command = registry_resolve(registry, words, (size_t)count),
                          .args = words,
-                         .count = (size_t)count};
+                         .count = (size_t)count,
+                         .size = size};
     return NULL;
 }
 

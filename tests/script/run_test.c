@@ -31,6 +31,15 @@ TEST(no_key_is_evicted_in_the_middle_of_a_script) {
     rig_destroy(rig);
 }
 
+TEST(a_script_cannot_write_a_value_that_could_never_fit) {
+    Rig *rig = rig_create();
+    rig_run(rig->client, "CONFIG SET maxmemory-policy allkeys-lru maxmemory 4mb");
+    CHECK_CONTAINS(rig_run(rig->client, "EVAL \"redis.call('set', 'k', ('x'):rep(5e6))\" 0"),
+                   "-OOM ");
+    CHECK_EQUAL(rig_integer(rig->client, "DBSIZE"), 0);
+    rig_destroy(rig);
+}
+
 TEST(a_script_waits_for_eviction_to_catch_up) {
     Rig *rig = rig_create();
     for (int i = 0; i < 5000; i++) rig_run(rig->client, "SET %d %0100d", i, i);
@@ -103,13 +112,14 @@ TEST(passing_the_memory_limit_is_an_error_that_leaks_nothing) {
     rig_run(rig->client, "CONFIG SET script-memory-limit 1mb");
     rig_run(rig->client, "SET large %02000000d", 1);
     for (int i = 0; i < 500; i++) rig_run(rig->client, "RPUSH l %0100d", i);
+    size_t buffers_before = rig->server->buffers.used;
     for (size_t i = 0; i < COUNT_OF(scripts); i++) {
         const char *reply = rig_run(rig->client, "EVAL \"%s\" 0", scripts[i][0]);
         CHECK(reply[0] == '-');
         CHECK_CONTAINS(reply, scripts[i][1]);
         CHECK_EQUAL(rig_integer(rig->client, "EVAL \"return redis.call('llen', 'l')\" 0"), 500);
     }
-    CHECK_EQUAL(rig->server->buffers.used, 0);
+    CHECK_EQUAL(rig->server->buffers.used, buffers_before);
     rig_destroy(rig);
 }
 
