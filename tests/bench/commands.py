@@ -1,5 +1,6 @@
 """The suites about the speed of commands on collections. They need redis-benchmark."""
 
+import hashlib
 import statistics
 import subprocess
 from argparse import Namespace
@@ -10,6 +11,7 @@ from report import Row, require
 
 STOCK_TESTS = ("lpush", "lpop", "sadd", "spop", "hset", "zadd", "zpopmin", "lrange_100")
 ELEMENT = "element:__rand_int__"
+SCRIPT = "redis.call('set', KEYS[1], ARGV[1]) return redis.call('get', KEYS[1])"
 SMALL, LARGE = 1_000_000, 10_000_000
 
 
@@ -37,6 +39,11 @@ def commands(options: Namespace) -> Iterator[Row]:
             # comes with one LPUSH.
             requests = 30_000 if "range" in test else 80_000 if "pop" in test else 150_000
             yield race(test.upper(), (ours, theirs), options.rounds, requests, "-t", test)
+        for side in (ours, theirs):
+            side.call("SCRIPT", "LOAD", SCRIPT)
+        digest = hashlib.sha1(SCRIPT.encode()).hexdigest()
+        yield race("EVALSHA of SET and GET", (ours, theirs), options.rounds, 100_000,
+                   "EVALSHA", digest, "1", "key:__rand_int__", "value")
 
 
 def scaling(options: Namespace) -> Iterator[Row]:
