@@ -59,6 +59,13 @@ TEST(bytecode_is_never_loaded) {
                "unexpected symbol"});
 }
 
+TEST(load_returns_the_error_of_its_reader) {
+    CHECK_LUA({"return 'got ' .. select(2, load(function() error('no') end))", "got test:1: no"},
+              {"return 'got ' .. select(2, load(function() return {} end))", "got reader function"},
+              {"return 'got ' .. select(2, load(function() return ('x'):rep(1e5) end))",
+               "got " NO_MEMORY});
+}
+
 TEST(settings_end_with_the_run) {
     CHECK_LUA({"cjson.encode_number_precision(2) return cjson.encode(1.234) .. '!'", "1.2!"},
               {"return cjson.encode(1.234)", "1.234"},
@@ -76,7 +83,6 @@ TEST(memory_is_capped_and_comes_back) {
         "local s = 'x' while true do s = s .. s end",
         "return string.rep('x', 2^30)",
         "return (('x'):rep(1e4):gsub('.', ('y'):rep(1e4)))",
-        "return load(function() return ('x'):rep(1e5) end)",
         "local s = ('x'):rep(1e6) return cjson.encode{s, s, s, s, s, s, s, s, s, s, s, s}",
         "return cjson.decode('[' .. ('[],'):rep(1e6) .. '1]')",
         WIDE "return cmsgpack.pack{('x'):rep(4e6), ('x'):rep(4e6), ('x'):rep(4e6), wide}",

@@ -51,13 +51,17 @@ static int start_coroutine(lua_State *lua) {
 
 /* ---- Loading */
 
-static int load_text(lua_State *lua, Slice source, const char *name) {
-    int status = sandbox_load(lua, source, name);
-    sandbox_spend(lua, 1 + source.length / BYTES_PER_STEP);
-    if (status == 0) return 1;
+/* Returns nil and the error on top of the stack. */
+static int return_failure(lua_State *lua) {
     lua_pushnil(lua);
     lua_insert(lua, -2);
     return 2;
+}
+
+static int load_text(lua_State *lua, Slice source, const char *name) {
+    int status = sandbox_load(lua, source, name);
+    sandbox_spend(lua, 1 + source.length / BYTES_PER_STEP);
+    return status == 0 ? 1 : return_failure(lua);
 }
 
 static int base_loadstring(lua_State *lua) {
@@ -65,10 +69,8 @@ static int base_loadstring(lua_State *lua) {
     return load_text(lua, source, luaL_optstring(lua, 2, source.data));
 }
 
-/* Gathers the whole text first, so that no script runs while the parser is at work. */
-static int base_load(lua_State *lua) {
-    const char *name = luaL_optstring(lua, 2, "=(load)");
-    luaL_checktype(lua, 1, LUA_TFUNCTION);
+/* Joins the pieces that its argument, a function, returns. */
+static int gather_source(lua_State *lua) {
     Builder source;
     builder_start(&source, lua);
     for (;; lua_pop(lua, 1)) {
@@ -81,7 +83,19 @@ static int base_load(lua_State *lua) {
         if (piece.length == 0) break;
         builder_append(&source, piece);
     }
-    return load_text(lua, (Slice){source.data, source.length}, name);
+    builder_push(&source);
+    return 1;
+}
+
+/* Gathers the whole text first, so that no script runs while the parser is at work. */
+static int base_load(lua_State *lua) {
+    const char *name = luaL_optstring(lua, 2, "=(load)");
+    luaL_checktype(lua, 1, LUA_TFUNCTION);
+    lua_pushcfunction(lua, gather_source);
+    lua_pushvalue(lua, 1);
+    int status = lua_pcall(lua, 1, 1, 0);
+    sandbox_spend(lua, 1);
+    return status == 0 ? load_text(lua, check_slice(lua, -1), name) : return_failure(lua);
 }
 
 /* ---- Raw access */

@@ -8,12 +8,16 @@ static Slice between(const char *begin, const char *end) {
     return (Slice){begin, (size_t)(end - begin)};
 }
 
-/* The first match at or after `from`. Its data is NULL if there is none. */
-static Slice search(Matcher *matcher, const char *from, const char *pattern, bool anchored) {
+/* Looks for the first match at or after `from`. */
+static bool search(Matcher *matcher, const char *from, const char *pattern, bool anchored,
+                   Slice *found) {
     for (;; from++) {
         const char *end = matcher_match(matcher, from, pattern);
-        if (end) return between(from, end);
-        if (anchored || from == matcher->end) return (Slice){0};
+        if (end) {
+            *found = between(from, end);
+            return true;
+        }
+        if (anchored || from == matcher->end) return false;
     }
 }
 
@@ -27,9 +31,12 @@ static Slice check_start(lua_State *lua, Slice subject) {
     return slice_after(subject, (size_t)(skipped < length ? skipped : length));
 }
 
+/* The match's data is NULL if there is none. */
 static Slice search_anchored_or_not(Matcher *matcher, Slice rest, const char *pattern) {
     bool anchored = *pattern == '^';
-    return search(matcher, rest.data, anchored ? pattern + 1 : pattern, anchored);
+    Slice found = {0};
+    search(matcher, rest.data, anchored ? pattern + 1 : pattern, anchored, &found);
+    return found;
 }
 
 static int push_nil(lua_State *lua) {
@@ -73,8 +80,8 @@ static int next_match(lua_State *lua) {
 
     Matcher matcher;
     matcher_start(&matcher, lua, subject);
-    Slice found = search(&matcher, subject.data + offset, pattern, false);
-    if (!found.data) return 0;
+    Slice found;
+    if (!search(&matcher, subject.data + offset, pattern, false, &found)) return 0;
     lua_pushinteger(lua, found.data - subject.data + (found.length ? (ptrdiff_t)found.length : 1));
     lua_replace(lua, lua_upvalueindex(3));
     return matcher_push_captures(&matcher, found);
@@ -153,9 +160,8 @@ static int string_gsub(lua_State *lua) {
     builder_start(&result, lua);
     const char *copied = subject.data, *from = subject.data;
     lua_Integer count = 0;
-    while (count < limit) {
-        Slice found = search(&matcher, from, pattern, anchored);
-        if (!found.data) break;
+    Slice found;
+    while (count < limit && search(&matcher, from, pattern, anchored, &found)) {
         count++;
         builder_append(&result, between(copied, found.data));
         append_replacement(&result, &matcher, found);
@@ -181,7 +187,7 @@ static int string_rep(lua_State *lua) {
     Builder result;
     builder_start(&result, lua);
     char *text = builder_extend(&result, length);
-    if (length) slice_copy(text, piece);
+    if (length) memcpy(text, piece.data, piece.length);
     for (size_t done = piece.length; done < length; done *= 2) {
         memcpy(text + done, text, done < length - done ? done : length - done);
     }
