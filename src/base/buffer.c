@@ -32,7 +32,7 @@ static void reserve(Buffer *buffer, size_t extra) {
 bool buffer_try_reserve(Buffer *buffer, size_t extra) {
     if (has_room(buffer, extra)) return true;
     size_t capacity = capacity_for(buffer, extra);
-    char *data = heap_try_resize(buffer->heap, buffer->data, buffer->capacity, capacity);
+    char *data = heap_try_resize_transient(buffer->heap, buffer->data, buffer->capacity, capacity);
     if (!data) return false;
     buffer->data = data;
     buffer->capacity = capacity;

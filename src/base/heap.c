@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+typedef enum { LASTING, TRANSIENT } Lifetime;
+
 #ifdef LARDER_SYSTEM_MALLOC
 
 /* The sanitizers replace malloc, so their builds go without jemalloc and imitate what it promises.
@@ -23,9 +25,10 @@ static void block_free(void *block, size_t size) {
     free(block);
 }
 
-static void *block_resize(void *block, size_t size, size_t new_size) {
+static void *block_resize(void *block, size_t size, size_t new_size, Lifetime lifetime) {
+    (void)lifetime;
     void *resized = block_alloc(new_size);
-    if (!resized) return NULL;
+    if (!resized || !block) return resized;
     memcpy(resized, block, size < new_size ? size : new_size);
     block_free(block, size);
     return resized;
@@ -35,12 +38,15 @@ static void *block_resize(void *block, size_t size, size_t new_size) {
 
 #include <jemalloc/jemalloc.h>
 
-/* One thread owns the data, so one arena serves. Memory that is resident but not counted is kept
- * small: the thread's cache holds few large blocks, and unused pages go back to the system after a
- * tenth of a second instead of ten. Very large blocks get no exception, as freeing one would then
- * stall the caller; see heap_purge_in_background(). */
+/* One thread owns the data, so arena 0 serves for all but large transient blocks, which have arena
+ * 1. Memory that is resident but not counted is kept small: the thread's cache holds few large
+ * blocks, and unused pages go back to the system after two seconds instead of ten, or sooner; see
+ * heap_purge_in_background(). Very large blocks get no exception, as freeing one would then stall
+ * the caller. */
 __attribute__((used)) const char *malloc_conf =
-    "narenas:1,tcache_max:14336,tcache_nslots_small_min:2,dirty_decay_ms:100,oversize_threshold:0";
+    "narenas:2,tcache_max:14336,tcache_nslots_small_min:2,dirty_decay_ms:2000,oversize_threshold:0";
+
+enum { TRANSIENT_SIZE_MIN = 16 * 1024 };
 
 static void *block_alloc(size_t size) {
     return malloc(size);
@@ -50,9 +56,11 @@ static void block_free(void *block, size_t size) {
     sdallocx(block, size, 0);
 }
 
-static void *block_resize(void *block, size_t size, size_t new_size) {
+static void *block_resize(void *block, size_t size, size_t new_size, Lifetime lifetime) {
     (void)size;
-    return realloc(block, new_size);
+    if (lifetime == LASTING || new_size < TRANSIENT_SIZE_MIN) return realloc(block, new_size);
+    int flags = MALLOCX_ARENA(1) | MALLOCX_TCACHE_NONE;
+    return block ? rallocx(block, new_size, flags) : mallocx(new_size, flags);
 }
 
 #endif
@@ -91,17 +99,24 @@ void *heap_try_alloc(Heap *heap, size_t size) {
     return block;
 }
 
-void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size) {
-    if (!block) return heap_try_alloc(heap, new_size);
+static void *try_resize(Heap *heap, void *block, size_t size, size_t new_size, Lifetime lifetime) {
     if (new_size > BLOCK_MAX) return NULL;
-    size = heap_block_size(size);
+    size = block ? heap_block_size(size) : 0;
     new_size = heap_block_size(new_size);
     if (size == new_size) return block;
-    void *resized = block_resize(block, size, new_size);
+    void *resized = block_resize(block, size, new_size, lifetime);
     if (!resized) return NULL;
     refund(heap, size);
     charge(heap, new_size);
     return resized;
+}
+
+void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size) {
+    return try_resize(heap, block, size, new_size, LASTING);
+}
+
+void *heap_try_resize_transient(Heap *heap, void *block, size_t size, size_t new_size) {
+    return try_resize(heap, block, size, new_size, TRANSIENT);
 }
 
 /* The kernel is asked first, as that leaves the allocator's free lists as they are. */

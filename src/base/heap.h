@@ -42,6 +42,10 @@ void *heap_try_resize(Heap *heap, void *block, size_t size, size_t new_size);
  * than a megabyte is taken for granted, and more costs two system calls. */
 bool heap_can_grant(size_t size);
 
+/* The same for a large block that will soon be freed and wanted again, as a request's buffer is.
+ * Its pages are kept for a few seconds after it is freed, which saves faulting them in anew. */
+void *heap_try_resize_transient(Heap *heap, void *block, size_t size, size_t new_size);
+
 /* A NULL block is allowed here and in the resize functions. */
 void heap_free(Heap *heap, void *block, size_t size);
 

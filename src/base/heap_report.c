@@ -62,6 +62,9 @@ void heap_purge(void) {
 }
 
 void heap_purge_in_background(void) {
+    /* The data's arena is the one that must stay within the limit, so its pages go soonest. */
+    ssize_t decay_ms = 100;
+    mallctl("arena.0.dirty_decay_ms", NULL, NULL, &decay_ms, sizeof decay_ms);
     bool enabled = true;
     mallctl("background_thread", NULL, NULL, &enabled, sizeof enabled);
 }

@@ -230,17 +230,24 @@ static void compact_input(Client *client) {
 }
 
 /* Growing copies what has come so far. So a large argument is given room for up to three times as
- * much again, though never more than it has declared: its bytes are then copied about once. */
+ * much again, though never more than it has declared: its bytes are then copied about once. 0 if no
+ * such argument ends the `waiting` bytes. */
+static size_t room_ahead(Client *client, size_t waiting) {
+    size_t arrived = waiting - client->parser.checked;
+    if (!client->parser.awaited || arrived <= CARRIED_MAX) return 0;
+    size_t room = client->parser.awaited + TRAILING_ARGS_SIZE;
+    if (room > 3 * arrived) room = 3 * arrived;
+    if (arrived + room > client->longest_arrival) client->longest_arrival = arrived + room;
+    return room;
+}
+
 static bool reserve_input(Client *client) {
     Buffer *input = &client->input;
     size_t awaited = client->parser.awaited;
-    size_t arrived = client_waiting_input(client).length - client->parser.checked;
-    if (!awaited || arrived <= CARRIED_MAX) return buffer_try_reserve(input, READ_SIZE);
-    if (input->capacity - input->length >= (awaited < READ_SIZE ? awaited : READ_SIZE)) return true;
-    size_t extra =
-        awaited + TRAILING_ARGS_SIZE < 3 * arrived ? awaited + TRAILING_ARGS_SIZE : 3 * arrived;
-    if (arrived + extra > client->longest_arrival) client->longest_arrival = arrived + extra;
-    return buffer_try_reserve(input, extra);
+    size_t spare = input->capacity - input->length;
+    if (spare >= READ_SIZE || (awaited && spare >= awaited + TRAILING_ARGS_SIZE)) return true;
+    size_t ahead = room_ahead(client, client_waiting_input(client).length);
+    return buffer_try_reserve(input, ahead ? ahead : READ_SIZE);
 }
 
 bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
@@ -262,6 +269,13 @@ bool pipeline_input_space(Client *client, char **space, size_t *capacity) {
     return true;
 }
 
+/* The start of a large argument is given its room now, so that it is not copied twice. */
+static void keep_input(Client *client, Slice rest) {
+    size_t ahead = room_ahead(client, rest.length);
+    if (ahead) (void)buffer_try_reserve(&client->input, rest.length + ahead);
+    buffer_append(&client->input, rest);
+}
+
 void pipeline_received(Client *client, size_t count) {
     if (!reads_into_shared_space(client)) {
         client->input.length += count;
@@ -276,7 +290,7 @@ void pipeline_received(Client *client, size_t count) {
         drop_input(client);
     }
     size_t done = run_input(client, input);
-    if (done < input.length) buffer_append(&client->input, slice_after(input, done));
+    if (done < input.length) keep_input(client, slice_after(input, done));
     server_check_client_budget(client->server);
 }
 
