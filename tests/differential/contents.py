@@ -1,6 +1,7 @@
 """Compares all the data of two servers."""
 
 from connection import Connection, Failure
+from replies import without_zero_signs
 from steps import Step, parse_step
 
 DATABASES = 16
@@ -36,5 +37,5 @@ def compare_contents(larder: Connection, redis: Connection) -> None:
 
 def _compare(larder: Connection, redis: Connection, database: int, step: Step) -> None:
     ours, theirs = larder.require(*step.words), redis.require(*step.words)
-    if not step.agree(ours, theirs):
+    if not step.agree(without_zero_signs(ours), without_zero_signs(theirs)):
         raise Failure(f"final data of database {database}: {step}\nredis  {theirs}\nlarder {ours}")

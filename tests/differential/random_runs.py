@@ -11,6 +11,7 @@ from random import Random
 from connection import Failure
 from contents import compare_contents
 from events import EventListener, without_misses
+from replies import without_zero_signs
 from servers import Server, Session
 from templates import Family
 
@@ -51,7 +52,7 @@ class RandomRun:
             for step in family.draw(random):
                 history.append(str(step))
                 ours, theirs = (session.play(step) for session in sessions)
-                if ours and theirs and not step.agree(ours, theirs):
+                if ours and theirs and not step.agree(*map(without_zero_signs, (ours, theirs))):
                     raise _difference(protocol, history, ours, theirs)
                 if "send" in step.markers:
                     continue  # It may not have run yet.

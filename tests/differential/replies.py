@@ -31,6 +31,13 @@ class Reply(NamedTuple):
         return self.kind + quote_if_needed(self.text)
 
 
+def without_zero_signs(reply: Reply) -> Reply:
+    """Whether a score of -0 stays so depends on the forms that its set has had, which may differ.
+    Random runs overlook it; recorded cases do not."""
+    text = b"0" if reply.text == b"-0" else reply.text
+    return Reply(reply.kind, text, tuple(map(without_zero_signs, reply.members)))
+
+
 def parse_reply(notation: str) -> Reply:
     tokens = re.findall(rf"[~>]?\[|[\]{{}}]|[^\s\]}}\x22]?{QUOTED}|[^\s\]}}]+", notation)
     tokens.reverse()
