@@ -47,7 +47,7 @@ def commands(options: Namespace) -> Iterator[Row]:
 
 
 def scaling(options: Namespace) -> Iterator[Row]:
-    """Thousand requests per server CPU second at 10M elements; peer: itself at 1M; figure: ratio."""
+    """Thousand requests per server CPU second at 10M members; peer: itself at 1M; figure: ratio."""
     shapes = (
         (("RPUSH", "key", ELEMENT), ("LPOP", "key")),
         (("SADD", "key", ELEMENT), ("SPOP", "key")),
