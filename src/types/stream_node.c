@@ -4,8 +4,8 @@
 
 enum {
     HEADER_SIZE = offsetof(StreamNode, bytes),
-    LONG_SIZE = 0xff,        /* in place of a size of one byte: four more bytes hold it */
-    ENTRY_OVERHEAD_MAX = 35, /* two sizes and three numbers */
+    LENGTH_WIDTH_MAX = 5,
+    ENTRY_OVERHEAD_MAX = 35, /* two lengths and three numbers */
     STRING_OVERHEAD_MAX = 5,
 };
 
@@ -26,25 +26,14 @@ static inline uint64_t take_number(const char **at) {
     }
 }
 
-static uint32_t long_size_at(const char *at) {
-    uint32_t size;
-    memcpy(&size, at, sizeof size);
-    return size;
-}
-
-/* Puts the sizes around a body that starts one byte into `entry`, and returns the whole size. */
-static uint32_t frame_entry(char *entry, size_t body_length) {
-    uint32_t size = (uint32_t)body_length + 2;
-    if (size < LONG_SIZE) {
-        entry[0] = entry[size - 1] = (char)size;
-        return size;
-    }
-    size += 2 * sizeof size;
-    memmove(entry + 1 + sizeof size, entry + 1, body_length);
-    memcpy(entry + 1, &size, sizeof size);
-    memcpy(entry + size - 1 - sizeof size, &size, sizeof size);
-    entry[0] = entry[size - 1] = (char)LONG_SIZE;
-    return size;
+/* Puts the lengths around a body that starts one byte into `entry`, and returns the whole size. */
+static uint32_t frame_entry(char *entry, size_t length) {
+    char number[LENGTH_WIDTH_MAX];
+    size_t width = (size_t)(put_number(number, length) - number);
+    if (width > 1) memmove(entry + width, entry + 1, length);
+    size_t size = length + 2 * width;
+    for (size_t i = 0; i < width; i++) entry[i] = entry[size - 1 - i] = number[i];
+    return (uint32_t)size;
 }
 
 /* ---- Weights ----
@@ -184,11 +173,9 @@ void stream_node_free(StreamNode *node, Heap *heap) {
 
 /* Moves `*at` past the id of the entry there, and returns that entry's size. */
 static inline uint32_t take_head(const StreamNode *node, const char **at, StreamId *id) {
-    uint32_t size = (unsigned char)*(*at)++;
-    if (size == LONG_SIZE) {
-        size = long_size_at(*at);
-        *at += sizeof size;
-    }
+    const char *entry = *at;
+    uint64_t length = take_number(at);
+    uint32_t size = (uint32_t)(length + 2 * (size_t)(*at - entry));
     id->ms = node->base.ms + take_number(at);
     id->sequence = take_number(at);
     return size;
@@ -205,9 +192,12 @@ uint32_t stream_node_read(const StreamNode *node, uint32_t offset, StreamEntry *
 }
 
 uint32_t stream_node_back(const StreamNode *node, uint32_t offset) {
-    const char *last = node->bytes + offset - 1;
-    uint32_t size = (unsigned char)*last;
-    return offset - (size == LONG_SIZE ? long_size_at(last - sizeof size) : size);
+    uint32_t length = 0;
+    for (uint32_t width = 1;; width++) {
+        unsigned char byte = (unsigned char)node->bytes[offset - width];
+        length |= (byte & 0x7fU) << 7 * (width - 1);
+        if (byte < 0x80) return offset - length - 2 * width;
+    }
 }
 
 /* A guess, for an id that lies between the node's two. */

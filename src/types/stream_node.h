@@ -3,10 +3,10 @@
  *
  *   node:   | header | names | removed entries | entries ... | room |
  *                                              ^ start       ^ end
- *   entry:  | size | ms - base.ms | sequence | pairs, or 0 | strings ... | size |
+ *   entry:  | length | ms - base.ms | sequence | pairs, or 0 | strings ... | length, reversed |
  *
- * Numbers take 7 bits a byte, and strings are as in pack.h. An entry's size is at both of its ends,
- * so that a walk goes either way. An offset names the gap between two entries. */
+ * Numbers take 7 bits a byte, and strings are as in pack.h. The length is of what lies between
+ * its two copies, so that a walk goes either way. An offset names the gap between two entries. */
 #pragma once
 
 #include "types/collection.h"

@@ -3,7 +3,7 @@
 #include "types/pack.h"
 #include "types/stream_group.h"
 
-enum { IDS = 4000, STEPS = 12000, CONSUMERS = 40, TEXT_MAX = 400 };
+enum { IDS = 4000, STEPS = 12000, CONSUMERS = 40, TEXT_MAX = 20000 };
 
 /* Entry number i has the id and the fields that the functions below give it. */
 typedef struct {
@@ -24,7 +24,7 @@ static StreamId id_of(size_t i) {
 
 static StreamFields fields_of(const Model *model, size_t i, Slice words[4]) {
     words[0] = i % 11 ? SLICE("name") : SLICE("12");
-    words[1] = (Slice){model->text, i * 37 % TEXT_MAX};
+    words[1] = (Slice){model->text, i % 97 ? i * 37 % 400 : TEXT_MAX - i};
     words[2] = SLICE("");
     words[3] = SLICE("-70000");
     return (StreamFields){words, i % 7 ? 1 : 2};

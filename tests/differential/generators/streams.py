@@ -25,7 +25,8 @@ TEMPLATES = [
     f"!XADD <stream> 1-* {FIELDS} ; XADD <=stream> 1-* f 1 ; XADD <=stream> 1-* f 2",
     f"XADD <stream> [NOMKSTREAM] [{TRIM}] [LIMIT <count>] <new-id> {FIELDS}",
     f"XTRIM <stream> {TRIM} [LIMIT <count>|{TRIM}]",
-    "!CONFIG SET stream-node-max-entries (0|2|3|5|100) stream-node-max-bytes (0|100|400|4096)",
+    # Redis 8.0 has crashed in runs that made its nodes smaller than one entry.
+    "!CONFIG SET stream-node-max-entries (0|2|3|5|100) stream-node-max-bytes (0|2000|4096)",
     "XLEN <stream>",
     "(XRANGE|XREVRANGE) <stream> <bound> <bound> [COUNT <count>]",
     f"XDEL <stream> {ANY_ID}...",
