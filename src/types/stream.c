@@ -29,11 +29,12 @@ bool stream_append(Stream *stream, StreamId id, StreamFields fields, const PackL
         StreamNode *node = stream_node_append(last->node, heap, id, fields);
         if (!node) return false;
         last->node = node;
+        last->newest = id;
     } else {
         StreamNode *node = stream_node_create(heap, id, fields);
         if (!node) return false;
         if (last) last->node = stream_node_seal(last->node, heap);
-        stream_index_insert(&stream->nodes, heap, &(StreamNodeRecord){id, node});
+        stream_index_insert(&stream->nodes, heap, &(StreamNodeRecord){id, id, node});
     }
     if (stream->length++ == 0) stream->first_id = id;
     stream->last_id = id;
@@ -82,9 +83,10 @@ size_t stream_trim(Stream *stream, const StreamTrim *trim) {
     if (trim->kind == TRIM_NOTHING || !stream->length) return 0;
     if (!takes(stream, trim, 1, stream->first_id)) return 0;
     size_t length = stream->length;
-    for (StreamNode *node; (node = first_node(stream));) {
+    for (const StreamNodeRecord *first; (first = stream_index_at(&stream->nodes, 0));) {
+        StreamNode *node = first->node;
         if (trim->limit && length - stream->length + node->count > trim->limit) break;
-        if (takes(stream, trim, node->count, node->newest)) {
+        if (takes(stream, trim, node->count, first->newest)) {
             remove_node(stream, node);
         } else if (!trim->whole_nodes && takes(stream, trim, 1, id_after(node, node->start))) {
             remove_entry(stream, node, node->start);
@@ -155,5 +157,5 @@ bool stream_find(const Stream *stream, StreamId id, StreamEntry *entry) {
 
 StreamId stream_top_id(const Stream *stream) {
     const StreamNode *node = node_of(stream_index_last(&stream->nodes));
-    return node ? id_after(node, stream_node_back(node, node->end)) : STREAM_ID_MIN;
+    return node ? stream_node_top_id(node) : STREAM_ID_MIN;
 }

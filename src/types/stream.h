@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
     StreamId base;
+    StreamId newest; /* the id that the node was last given, even if that has been removed */
     StreamNode *node;
 } StreamNodeRecord;
 

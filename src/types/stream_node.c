@@ -103,7 +103,6 @@ static void put_entry(StreamNode *node, StreamId id, StreamFields fields) {
         at = put_string(node, at, fields.words[2 * i + 1]);
     }
     node->end += frame_entry(entry, (size_t)(at - entry) - 1);
-    node->newest = id;
     node->count++;
     node->added++;
 
@@ -200,19 +199,23 @@ uint32_t stream_node_back(const StreamNode *node, uint32_t offset) {
     }
 }
 
-/* A guess, for an id that lies between the node's two. */
-static bool is_nearer_the_end(const StreamNode *node, StreamId id) {
-    StreamId low = node->base;
-    StreamId high = node->newest;
+StreamId stream_node_top_id(const StreamNode *node) {
+    StreamId id;
+    take_head(node, &(const char *){node->bytes + stream_node_back(node, node->end)}, &id);
+    return id;
+}
+
+/* A guess, for an id that lies between the two. */
+static bool is_nearer_the_end(StreamId id, StreamId low, StreamId high) {
     if (low.ms != high.ms) return high.ms - id.ms < id.ms - low.ms;
     return high.sequence - id.sequence < id.sequence - low.sequence;
 }
 
 uint32_t stream_node_seek(const StreamNode *node, StreamId id) {
-    if (stream_id_less(node->newest, id)) return node->end;
     if (!stream_id_less(node->base, id)) return node->start;
-    StreamId seen;
-    if (is_nearer_the_end(node, id)) {
+    StreamId seen = stream_node_top_id(node);
+    if (stream_id_less(seen, id)) return node->end;
+    if (is_nearer_the_end(id, node->base, seen)) {
         for (uint32_t offset = node->end, before; offset > node->start; offset = before) {
             before = stream_node_back(node, offset);
             take_head(node, &(const char *){node->bytes + before}, &seen);

@@ -30,9 +30,8 @@ typedef struct {
 } StreamEntry;
 
 typedef struct {
-    StreamId base;   /* the id that it began with; none of its entries is lower */
-    StreamId newest; /* the id that it was last given, even if that has been removed */
-    uint32_t size;   /* of the block */
+    StreamId base; /* the id that it began with; none of its entries is lower */
+    uint32_t size; /* of the block */
     uint32_t start;
     uint32_t end;
     uint32_t count;
@@ -69,6 +68,8 @@ uint32_t stream_node_read(const StreamNode *node, uint32_t offset, StreamEntry *
 
 /* Steps back over the entry before an offset. */
 uint32_t stream_node_back(const StreamNode *node, uint32_t offset);
+
+StreamId stream_node_top_id(const StreamNode *node);
 
 /* Removes the entry after an offset. */
 void stream_node_remove(StreamNode *node, uint32_t offset);

@@ -38,7 +38,8 @@ static Structure *copy_stream(const Structure *structure, const Supplies *suppli
     Heap *heap = &copy->structure.heap;
     const StreamNodeRecord *record;
     for (size_t i = 0; (record = stream_index_at(&stream->nodes, i)); i++) {
-        StreamNodeRecord twin = {record->base, stream_node_copy(record->node, heap)};
+        StreamNodeRecord twin = {record->base, record->newest,
+                                 stream_node_copy(record->node, heap)};
         stream_index_insert(&copy->nodes, heap, &twin);
     }
     for (size_t i = 0; i < stream->groups.count; i++) copy_group(copy, stream_group_at(stream, i));
