@@ -7,15 +7,23 @@ WORDS = {
     "lookup": "w:* h:*->f h:*->none none:* # * w:*->",
 }
 
+# Redis's SORT misreads an `errno` left by a stream id that overflowed. Parsing this id clears it.
+CLEAR = "XRANGE none 01 +"
+
 TEMPLATES = [
     "RPUSH sort:list <element>...",
     "!SADD sort:set <element>...",
     "!ZADD sort:zset (<index> <element>)...",
     "!SET (w:1|w:2|w:3|w:10|w:-4) <weight>",
     "!HSET (h:1|h:2|h:10|h:2.5) f <weight>",
-    "!(SORT|SORT_RO) <source> [BY (w:*|h:*->f)|ALPHA] [LIMIT <index> <index>] [DESC]",
+    f"!{CLEAR} ; "
+    "(SORT|SORT_RO) <source> [BY (w:*|h:*->f)|ALPHA] [LIMIT <index> <index>] [DESC]",
+    "SORT sort:list BY nosort [LIMIT <index> <index>] [(GET <lookup>)...] [DESC]",
+    f"!{CLEAR} ; "
     "SORT sort:list [BY <lookup>] [LIMIT <index> <index>] [(GET <lookup>)...] [DESC]",
-    "!SORT (sort:list|sort:zset) BY nosort [LIMIT <index> <index>] [GET <lookup>] [DESC]",
-    "!SORT <source> [BY (nosort|w:*)] [LIMIT <index> <index>] [GET <lookup>] [DESC] STORE <key>",
+    f"!{CLEAR} ; "
+    "SORT (sort:list|sort:zset) BY nosort [LIMIT <index> <index>] [GET <lookup>] [DESC]",
+    f"!{CLEAR} ; "
+    "SORT <source> [BY (nosort|w:*)] [LIMIT <index> <index>] [GET <lookup>] [DESC] STORE <key>",
     "DEL <source>",
 ]
