@@ -3,11 +3,12 @@
 define HELP
 make                        build build/larder-server and build/larder-sim
 make run [ARGS=...]         build it and start it with redis.conf and any further flags
-make test                   run the four suites below, and a soak of a few seconds
+make test                   run the four suites below without the frameworks, and a short soak
 make test-unit [ONLY=text]  in-process tests, or those with the text in their file or name
 make test-wire [ONLY=text]  the real binaries: the server through hiredis and raw sockets, and larder-sim
 make test-differential      replies compared with those recorded from Redis
-make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark
+make test-clients           redis-py, node-redis, ioredis, redis-cli and redis-benchmark; then the frameworks
+make test-frameworks        BullMQ, rate-limiter-flexible, Celery, RQ, django-redis and Sidekiq
 make soak [SECONDS=600]     mixed work under changing limits, checked against a model; SEED=n varies it
 make test-peers PEERS=dir   replies compared with those of the live servers in a folder
 make bench PEER=server      benchmarks beside another server. SUITES="speed memory" chooses from
@@ -138,16 +139,18 @@ $(OUT)/flags.stamp $(OUT)/sources.stamp: FORCE
 
 # ---- Packages. Each list waits for the one before it, as apt runs one install at a time.
 
-.PHONY: packages-build packages-test packages-clients packages-lint
+.PHONY: packages-build packages-test packages-clients packages-frameworks packages-lint
 packages-test: packages-build
 packages-clients: packages-test
-packages-lint: packages-clients
-packages-build packages-test packages-clients packages-lint:
+packages-frameworks: packages-clients
+packages-lint: packages-frameworks
+packages-build packages-test packages-clients packages-frameworks packages-lint:
 	@CC='$(CC)' deps/install $(@:packages-%=%)
 
 build/npm/clients/installed: tests/clients/package.json
+build/npm/frameworks/installed: tests/clients/frameworks/package.json
 build/npm/linters/installed: .ci/package.json
-build/npm/clients/installed build/npm/linters/installed: | packages-clients
+$(patsubst %,build/npm/%/installed,clients frameworks linters): | packages-clients
 	@echo "Installing the npm packages of $^"
 	@mkdir -p $(@D)
 	@cp $^ $(@D)
@@ -156,19 +159,20 @@ build/npm/clients/installed build/npm/linters/installed: | packages-clients
 
 # ---- Testing
 
-.PHONY: test test-unit test-wire test-differential test-clients test-peers soak
+.PHONY: test test-unit test-wire test-differential test-clients test-frameworks test-peers soak
 export LARDER_SERVER := $(abspath $(SERVER))
 export LARDER_SIM := $(abspath $(SIMULATOR))
 export PYTHONDONTWRITEBYTECODE := 1
 export UBSAN_OPTIONS ?= print_stacktrace=1
 
 DIFFERENTIAL := $(PYTHON) tests/differential/run.py --server $(SERVER)
-CLIENTS := NODE_PATH=build/npm/clients/node_modules $(PYTHON) tests/clients/run.py --server $(SERVER)
+CLIENTS := NODE_PATH=build/npm/clients/node_modules:build/npm/frameworks/node_modules \
+           $(PYTHON) tests/clients/run.py --server $(SERVER)
 
 test: $(SERVER) $(SIMULATOR) $(OUT)/unit-tests $(OUT)/wire-tests $(OUT)/soak-tests \
       build/npm/clients/installed
 	@tests/run unit $(OUT)/unit-tests wire $(OUT)/wire-tests soak $(OUT)/soak-tests \
-	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS)'
+	    differential '$(DIFFERENTIAL)' clients '$(CLIENTS) --libraries'
 
 test-unit: $(OUT)/unit-tests
 	@$< $(ONLY)
@@ -179,8 +183,11 @@ test-wire: $(OUT)/wire-tests $(SERVER) $(SIMULATOR)
 test-differential: $(SERVER) packages-test
 	@$(DIFFERENTIAL)
 
-test-clients: $(SERVER) build/npm/clients/installed
-	@$(CLIENTS) $(ONLY)
+test-clients: $(SERVER) build/npm/clients/installed build/npm/frameworks/installed packages-frameworks
+	@$(CLIENTS) --libraries --frameworks $(ONLY)
+
+test-frameworks: $(SERVER) build/npm/frameworks/installed packages-frameworks
+	@$(CLIENTS) --frameworks $(ONLY)
 
 soak: $(OUT)/soak-tests $(SERVER)
 	@SOAK_SECONDS=$(or $(SECONDS),600) SOAK_SEED=$(SEED) $<
@@ -206,7 +213,7 @@ build/bench-load: $(wildcard tests/bench/*.[ch]) | packages-build
 
 # ---- Linting
 
-LINTERS := lint-format lint-layers lint-shell lint-python lint-types lint-javascript tidy
+LINTERS := lint-format lint-layers lint-shell lint-python lint-types lint-javascript lint-ruby tidy
 FILES ?= $(C_FILES)
 TIDY_FILES := $(addprefix tidy/,$(filter %.c,$(FILES)))
 .PHONY: lint format $(LINTERS) $(TIDY_FILES)
@@ -236,6 +243,9 @@ lint-types:
 
 lint-javascript: build/npm/linters/installed
 	@NODE_PATH=$(<D)/node_modules $(<D)/node_modules/.bin/eslint -c .ci/eslint.config.js tests
+
+lint-ruby:
+	@! find tests -name '*.rb' -exec ruby -wc {} \; 2>&1 | grep -v '^Syntax OK$$'
 
 format:
 	@clang-format -i $(FILES)
