@@ -5,7 +5,7 @@
 #include "store/reminders.h"
 #include "types/hash.h"
 
-enum { ROUND_HASHES = 20, STEP_FIELDS = 64, ALL_STEPS = INT32_MAX };
+enum { ROUND_HASHES = 20, STEP_FIELDS = 64, SLICE_STEPS = 32, ALL_STEPS = INT32_MAX };
 
 static bool has_due_fields(const Db *db, Collection hash) {
     return hash_earliest_deadline(hash) < db->store->now_ms;
@@ -56,6 +56,13 @@ static robj *take_steps_in(Db *db, Key key, const robj *object, int steps) {
 
 void field_expiry_finish(CollectionEdit *hash) {
     if (has_due_fields(hash->edit.db, hash->holder.value)) take_steps(hash, ALL_STEPS);
+}
+
+bool field_expiry_advance(Db *db, Key key) {
+    if (!field_expiry_has_work(db)) return true;
+    const robj *object = dict_find(&db->dict, key);
+    if (!field_expiry_is_pending(db, object) || expire_is_due(db->store, object)) return true;
+    return !field_expiry_is_pending(db, take_steps_in(db, key, object, SLICE_STEPS));
 }
 
 void field_expiry_check(CollectionEdit *hash, Slice name) {

@@ -13,6 +13,9 @@ bool field_expiry_is_pending(const Db *db, const robj *value);
 /* Removes all the due fields, however many. */
 void field_expiry_finish(CollectionEdit *hash);
 
+/* Removes a slice of the due fields, if the key holds a hash. False if that leaves some. */
+bool field_expiry_advance(Db *db, Key key);
+
 /* Removes one field if it is due. */
 void field_expiry_check(CollectionEdit *hash, Slice name);
 

@@ -73,8 +73,9 @@ TEST(no_command_sees_the_expired_fields_that_a_large_hash_still_holds) {
     CHECK_EQUAL(rig_integer(client, "HDEL h f1 f2 f3"), 2);
     CHECK_TEXT(rig_run(client, "HPERSIST h FIELDS 1 f4"), "*1\r\n:-2\r\n");
     CHECK_EQUAL(expired_fields(rig), 4);
-    CHECK_TEXT(rig_run(client, "HKEYS h"), "*1\r\n$4\r\nlive\r\n");
-    CHECK_TEXT(rig_run(client, "HRANDFIELD other"), "$-1\r\n");
+    rig_send(client, SLICE("HKEYS h\r\nHRANDFIELD other\r\n"));
+    rig_settle(rig);
+    CHECK_TEXT(rig_receive(client).data, "*1\r\n$4\r\nlive\r\n$-1\r\n");
     CHECK_EQUAL(rig_integer(client, "DBSIZE"), 1);
     rig_destroy(rig);
 }
@@ -91,6 +92,33 @@ TEST(a_large_hash_expires_in_slices) {
     rig_settle(rig);
     CHECK_EQUAL(expired_fields(rig), MANY);
     CHECK_EQUAL(rig_integer(rig->client, "DBSIZE"), 0);
+    rig_destroy(rig);
+}
+
+TEST(reading_a_whole_hash_lets_others_run_while_its_expired_fields_go) {
+    Rig *rig = rig_create();
+    Client *reader = rig_connect(rig);
+    add_timed_fields(rig, "h", MANY);
+    rig_run(rig->client, "HSET h live 1");
+    rig_run(reader, "HELLO 3");
+    rig_run(reader, "CLIENT TRACKING ON OPTIN");
+    rig_run(reader, "CLIENT CACHING YES");
+    fake_clock_advance_ms(&rig->clock, 101);
+    CHECK_EQUAL(rig_send(reader, SLICE("HKEYS h\r\n")).length, 0);
+    CHECK_BETWEEN(expired_fields(rig), 1, MANY / 2);
+    rig_settle(rig);
+    CHECK_TEXT(rig_receive(reader).data, "*1\r\n$4\r\nlive\r\n");
+    CHECK_CONTAINS(rig_run(rig->client, "INFO stats"), "keyspace_hits:1\r\n");
+    rig_run(rig->client, "DEL h");
+    CHECK_CONTAINS(rig_receive(reader), "invalidate");
+    rig_destroy(rig);
+}
+
+TEST(a_script_reads_a_whole_hash_at_once_however_many_fields_have_expired) {
+    Rig *rig = rig_create();
+    add_timed_fields(rig, "h", MANY);
+    fake_clock_advance_ms(&rig->clock, 101);
+    CHECK_TEXT(rig_run(rig->client, "EVAL \"return redis.call('hgetall', 'h')\" 0"), "*0\r\n");
     rig_destroy(rig);
 }
 

@@ -7,8 +7,10 @@
 #include "types/hash.h"
 #include "types/hash_packed.h"
 
-/* Reads the hash at args[1], and leaves no expired field in it. */
+/* Reads the hash at args[1], and leaves no expired field in it. False after an error, and when
+ * the call is postponed because there are too many to remove at once. */
 static bool read_live_hash(Call *call, Collection *hash) {
+    if (!field_expiry_advance(call->db, call_key(call, 1)) && call_postpone(call)) return false;
     const robj *value;
     if (!call_read(call, 1, TYPE_HASH, &value)) return false;
     if (field_expiry_is_pending(call->db, value)) {
