@@ -6,6 +6,7 @@
 #include "script/values.h"
 #include "server/dispatch.h"
 #include "server/registry.h"
+#include "server/shortage.h"
 
 enum {
     USUAL_WORDS_MAX = 16,
@@ -64,7 +65,8 @@ static const char *check_request(const Run *run, const Request *request) {
     }
     /* A script that has begun to write may finish, however full memory is. */
     if (command->flags & CMD_DENYOOM && !run->may_grow && !run->wrote) {
-        return "OOM command not allowed when used memory > 'maxmemory'.";
+        shortage_note_refusal(run->call->server);
+        return "OOM " OVER_MAXMEMORY;
     }
     return NULL;
 }

@@ -3,6 +3,8 @@
 #include "script/to_reply.h"
 #include "script/values.h"
 #include "server/client.h"
+#include "server/process.h"
+#include "server/shortage.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -10,6 +12,7 @@
 enum {
     HANDLER_INDEX = 1, /* note_error_place() stays at the bottom of the stack */
     FIRST_KEY = 3,
+    FIRST_SERVICE_US = 1000, /* the least `busy-reply-threshold` */
     SERVICE_INTERVAL_US = 5000,
 };
 
@@ -37,17 +40,26 @@ static void become_busy(Run *run, int64_t duration_ms) {
     busy_begin(&run->busy, server, busy_reasons[run->invocation->engine]);
 }
 
+/* Does what the loop cannot while the script keeps it away. */
+static void stand_in_for_loop(Run *run, int64_t duration_ms) {
+    Server *server = run->call->server;
+    if (process_stop_signal_waits()) server_stop(server);
+    int64_t threshold_ms = server->settings->busy_reply_threshold_ms;
+    if (!threshold_ms || duration_ms < threshold_ms) return;
+    if (!server->busy) become_busy(run, duration_ms);
+    busy_serve(&run->busy);
+}
+
 const char *run_poll(Run *run) {
     Server *server = run->call->server;
     int64_t now_us = steady_us(run);
-    if (!run->timed) run->started_us = now_us;
-    run->timed = true;
-
-    int64_t duration_ms = (now_us - run->started_us) / 1000;
-    int64_t threshold_ms = server->settings->busy_reply_threshold_ms;
-    if (threshold_ms && duration_ms >= threshold_ms && now_us >= run->next_service_us) {
-        if (!server->busy) become_busy(run, duration_ms);
-        busy_serve(&run->busy);
+    if (!run->timed) {
+        run->timed = true;
+        run->started_us = now_us;
+        run->next_service_us = now_us + FIRST_SERVICE_US;
+    }
+    if (now_us >= run->next_service_us) {
+        stand_in_for_loop(run, (now_us - run->started_us) / 1000);
         run->next_service_us = steady_us(run) + SERVICE_INTERVAL_US;
     }
     if (server->stopping) return "Script ended because the server is shutting down.";
@@ -122,7 +134,8 @@ bool run_check_key_count(Call *call, int64_t key_count) {
 static bool admit(Call *call, uint32_t flags) {
     if (flags & (SCRIPT_UNDECLARED | SCRIPT_NO_WRITES)) return true;
     if (call->client->out_of_room && !(flags & SCRIPT_ALLOW_OOM)) {
-        reply_error(call->reply, "OOM command not allowed when used memory > 'maxmemory'.");
+        shortage_note_refusal(call->server);
+        reply_error(call->reply, "OOM " OVER_MAXMEMORY);
     } else if (call->command->flags & CMD_READONLY) {
         reply_error(call->reply,
                     "ERR Can not execute a script with write flag using *_ro command.");

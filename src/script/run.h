@@ -53,5 +53,6 @@ int64_t run_duration_ms(const Run *run);
 /* Prepares a new Lua state for runs. */
 void run_install(lua_State *lua);
 
-/* Serves other clients if the run is overdue. NULL, or why the run must end. */
+/* Notices a stop signal, and serves other clients if the run is overdue. NULL, or why it must end.
+ */
 const char *run_poll(Run *run);

@@ -4,23 +4,10 @@
 #include "server/listeners.h"
 #include "server/pipeline.h"
 
-/* Stop signals are held back, so that busy_serve() can see them and the loop still gets them. */
 void busy_begin(Busy *busy, Server *server, const char *reason) {
     *busy = (Busy){.server = server, .callers_batch = server->batch};
     server->busy = reason;
     server->batch = batch_create(&server->buffers);
-
-    sigset_t stops;
-    sigemptyset(&stops);
-    sigaddset(&stops, SIGTERM);
-    sigaddset(&stops, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &stops, &busy->usual_signal_mask);
-}
-
-static bool stop_signal_waits(void) {
-    sigset_t waiting;
-    return sigpending(&waiting) == 0 &&
-           (sigismember(&waiting, SIGTERM) == 1 || sigismember(&waiting, SIGINT) == 1);
 }
 
 /* Works from a copy of the list, since attending to one client may close any other. */
@@ -37,7 +24,6 @@ static void attend_clients(Server *server) {
 
 void busy_serve(Busy *busy) {
     Server *server = busy->server;
-    if (stop_signal_waits()) server_stop(server);
     listeners_accept(server->listeners);
     attend_clients(server);
     /* The loop frees a closed client, but its peer should not wait that long to hear of it. */
@@ -53,5 +39,4 @@ void busy_end(Busy *busy) {
     batch_destroy(server->batch, &server->buffers);
     server->batch = busy->callers_batch;
     server->busy = NULL;
-    pthread_sigmask(SIG_SETMASK, &busy->usual_signal_mask, NULL);
 }

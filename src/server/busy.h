@@ -7,18 +7,15 @@
 
 #include "server/server.h"
 
-#include <signal.h>
-
 typedef struct {
     Server *server;
     struct Batch *callers_batch; /* still holds the script's request, and those after it */
-    sigset_t usual_signal_mask;
 } Busy;
 
 /* `reason` follows "BUSY " in the error. */
 void busy_begin(Busy *busy, Server *server, const char *reason);
 
-/* Accepts, answers and notices a stop signal, without waiting for anything. */
+/* Accepts and answers, without waiting for anything. */
 void busy_serve(Busy *busy);
 
 void busy_end(Busy *busy);

@@ -29,7 +29,7 @@ Dispatched dispatch_run_into(Client *client, const Request *request, Reply *repl
     Call *outer = server->running;
     server->running = &call;
     if (!guard_applies(request) || guard_admits(&call, request)) call.command->run(&call);
-    if (client->tracker) tracking_note_call(&call);
+    if (client->tracker && !call.postponed) tracking_note_call(&call);
     server->running = outer;
     if (client->pushes.waiting && !push_must_wait(client)) push_release(client);
     if (call.postponed) return DISPATCH_LATER;
@@ -186,7 +186,7 @@ static Dispatched admit(Client *client, const Request *request) {
             return DISPATCH_LATER;
         }
         shortage_note_refusal(client->server);
-        refuse(client, request, "OOM", "command not allowed when used memory > 'maxmemory'.");
+        refuse(client, request, "OOM", OVER_MAXMEMORY);
     } else if (client->transaction.open && !(command->flags & CMD_UNQUEUED)) {
         queue(client, request);
     } else {

@@ -12,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 #include <unistd.h>
 
 enum { RESERVED_DESCRIPTORS = 32 }; /* for listeners, the loop, the log and config files */
@@ -87,7 +88,7 @@ static void release_starter(Process *process) {
 }
 
 bool process_prepare(Process *process, const Settings *settings, Problem *problem) {
-    *process = (Process){.starter = -1};
+    *process = (Process){.starter = -1, .signals = -1};
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGHUP, SIG_IGN);
     if (chdir(settings->dir) != 0) {
@@ -123,30 +124,50 @@ static void remove_pidfile(Process *process) {
     heap_free_text(process->server->heap, process->pidfile);
 }
 
-static void on_stop_signal(evutil_socket_t number, short events, void *context) {
-    (void)events;
-    Server *server = context;
-    log_write(&server->log, LOG_NOTICE, "Received %s; shutting down",
-              number == SIGINT ? "SIGINT" : "SIGTERM");
-    server_stop(server);
+static sigset_t stop_signals(void) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    return signals;
 }
 
-static bool watch_signals(Process *process, Problem *problem) {
-    const int numbers[PROCESS_STOP_SIGNALS] = {SIGTERM, SIGINT};
-    Server *server = process->server;
-    for (size_t i = 0; i < PROCESS_STOP_SIGNALS; i++) {
-        process->stop_signals[i] = evsignal_new(server->loop, numbers[i], on_stop_signal, server);
-        if (!process->stop_signals[i] || evsignal_add(process->stop_signals[i], NULL) != 0) {
-            return problem_set(problem, "cannot watch for signals");
-        }
+bool process_stop_signal_waits(void) {
+    sigset_t waiting;
+    return sigpending(&waiting) == 0 &&
+           (sigismember(&waiting, SIGTERM) == 1 || sigismember(&waiting, SIGINT) == 1);
+}
+
+static void take_stop_signals(evutil_socket_t descriptor, short events, void *context) {
+    (void)events;
+    Server *server = context;
+    struct signalfd_siginfo received;
+    while (read(descriptor, &received, sizeof received) == sizeof received) {
+        log_write(&server->log, LOG_NOTICE, "Received %s; shutting down",
+                  received.ssi_signo == SIGINT ? "SIGINT" : "SIGTERM");
+        server_stop(server);
     }
-    return true;
+}
+
+/* The signals stay pending until the loop reads them, so a script that keeps it away sees them. */
+static bool watch_signals(Process *process, Problem *problem) {
+    Server *server = process->server;
+    sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    process->signals = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    if (process->signals >= 0) {
+        process->on_signal = event_new(server->loop, process->signals, EV_READ | EV_PERSIST,
+                                       take_stop_signals, server);
+    }
+    if (process->on_signal && event_add(process->on_signal, NULL) == 0) return true;
+    return problem_set(problem, "cannot watch for signals");
 }
 
 static void unwatch_signals(Process *process) {
-    for (size_t i = 0; i < PROCESS_STOP_SIGNALS; i++) {
-        if (process->stop_signals[i]) event_free(process->stop_signals[i]);
-    }
+    if (process->on_signal) event_free(process->on_signal);
+    if (process->signals >= 0) close(process->signals);
+    sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
 }
 
 bool process_serve(Process *process, Server *server, Problem *problem) {
@@ -164,6 +185,7 @@ bool process_serve(Process *process, Server *server, Problem *problem) {
         log_write(&server->log, LOG_NOTICE, "Ready to accept connections");
         release_starter(process);
         server_run(server);
+        take_stop_signals(process->signals, EV_READ, server); /* one that ended a script */
         remove_pidfile(process);
         log_write(&server->log, LOG_NOTICE, "Larder has stopped");
     } else if (settings->logfile[0]) {

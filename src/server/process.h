@@ -4,13 +4,12 @@
 
 #include "server/server.h"
 
-enum { PROCESS_STOP_SIGNALS = 2 };
-
 typedef struct {
     Server *server;
     int starter;   /* a pipe to the process that waits for a daemon to start; -1 if none does */
     char *pidfile; /* absolute; NULL until it is written */
-    struct event *stop_signals[PROCESS_STOP_SIGNALS];
+    int signals;   /* a descriptor from which SIGTERM and SIGINT are read; -1 until then */
+    struct event *on_signal;
 } Process;
 
 /* Call before creating the server. Under `daemonize` it returns in a child, while the parent waits
@@ -19,6 +18,9 @@ bool process_prepare(Process *process, const Settings *settings, Problem *proble
 
 /* Listens, and serves until SIGTERM, SIGINT or SHUTDOWN. False if it could not start. */
 bool process_serve(Process *process, Server *server, Problem *problem);
+
+/* Whether SIGTERM or SIGINT has come, and the loop has not yet seen it. Costs a system call. */
+bool process_stop_signal_waits(void);
 
 /* Raises the limit on open files to fit that many clients. Returns how many of them fit. */
 int64_t process_fit_clients(int64_t clients);

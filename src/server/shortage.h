@@ -4,6 +4,8 @@
 
 #include "server/server.h"
 
+#define OVER_MAXMEMORY "command not allowed when used memory > 'maxmemory'."
+
 /* Call when a write is refused for lack of room. */
 void shortage_note_refusal(Server *server);
 

@@ -120,3 +120,21 @@ TEST(the_log_names_protected_keys_once_for_each_spell_of_refusals) {
     CHECK_EQUAL(count_warnings(path), 2);
     rig_destroy(rig);
 }
+
+TEST(the_log_names_protected_keys_when_only_scripts_are_refused) {
+    static const char *const first_lines[] = {"", "#!lua\\n"};
+    for (size_t i = 0; i < COUNT_OF(first_lines); i++) {
+        char path[300];
+        (void)snprintf(path, sizeof path, "%s/log%zu", test_folder(), i);
+        Rig *rig = rig_create();
+        rig_run(rig->client, "SET bull:job v");
+        rig_run(rig->client,
+                "CONFIG SET eviction-protect bull: maxmemory-policy allkeys-lru maxmemory 1");
+        rig->server->log = (Log){rig->server->clock, LOG_WARNING, path};
+        CHECK_CONTAINS(
+            rig_run(rig->client, "EVAL \"%sredis.call('set', 'k', 1)\" 0", first_lines[i]),
+            "-OOM ");
+        CHECK_EQUAL(count_warnings(path), 1);
+        rig_destroy(rig);
+    }
+}

@@ -77,3 +77,13 @@ TEST(a_busy_script_yields_to_a_stop_signal) {
     session_close(start_endless_writer(&server));
     spawn_stop(&server);
 }
+
+TEST(a_script_yields_to_a_stop_signal_before_the_server_is_busy) {
+    Spawned server = spawn_server(WORDS("--busy-reply-threshold", "0"));
+    RAW_SEND(raw_connect(&server),
+             "EVAL \"redis.log(redis.LOG_WARNING, 'spinning') while true do end\" 0\r\n");
+    AWAIT(strstr(spawn_output(&server).text, "spinning"));
+    spawn_stop(&server);
+    FileText output = spawn_output(&server);
+    CHECK_CONTAINS(output.text, "Received SIGTERM");
+}
