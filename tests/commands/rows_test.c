@@ -1,12 +1,10 @@
 /* What must hold for every command's row, and the reference page that is made from them. */
 #include "base/buffer.h"
-#include "base/file.h"
 #include "commands/families.h"
 #include "commands/syntax.h"
+#include "support/pages.h"
 #include "support/test.h"
 
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 static void check_rows(const Command *table) {
@@ -70,26 +68,10 @@ static void write_page(Buffer *page) {
     }
 }
 
-static bool file_holds(const char *path, Slice expected) {
-    FILE *file = fopen(path, "rb");
-    CHECK(file);
-    size_t same = 0;
-    while (same < expected.length && fgetc(file) == (unsigned char)expected.data[same]) same++;
-    bool holds = same == expected.length && fgetc(file) == EOF;
-    fclose(file);
-    return holds;
-}
-
 TEST(the_commands_page_is_current) {
-    char path[PATH_MAX];
-    CHECK(realpath("docs/commands.md", path));
     Heap heap = {0};
     Buffer page = {.heap = &heap};
     write_page(&page);
-    Problem problem;
-    if (getenv("UPDATE_DOCS")) CHECK(file_replace(path, buffer_slice(&page), &problem));
-    if (!file_holds(path, buffer_slice(&page))) {
-        FAIL("docs/commands.md is out of date; run: UPDATE_DOCS=1 make test-unit ONLY=page");
-    }
+    page_check("docs/commands.md", buffer_slice(&page));
     buffer_release(&page);
 }

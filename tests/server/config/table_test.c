@@ -1,5 +1,6 @@
 #include "server/config/loaded.h"
 #include "server/config/manual.h"
+#include "support/pages.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -46,20 +47,9 @@ TEST(the_shipped_file_sets_up_a_cache_on_loopback) {
 
 TEST(the_settings_page_is_current) {
     const char *marker = "<!-- The rest is generated from src/server/config/table.c. -->\n\n";
-    char path[PATH_MAX];
-    CHECK(realpath("docs/settings.md", path));
-    Loaded *loaded = loaded_create();
-    const char *page = loaded_file(loaded, path);
-    const char *generated = strstr(page, marker);
-    CHECK(generated);
-
-    Buffer expected = {.heap = &loaded->heap};
-    buffer_append(&expected, (Slice){page, (size_t)(generated - page) + strlen(marker)});
-    manual_write_reference(&expected);
-    if (getenv("UPDATE_DOCS")) put_file(path, buffer_slice(&expected));
-    if (strcmp(loaded_file(loaded, path), buffer_text(&expected)) != 0) {
-        FAIL("docs/settings.md is out of date; run: UPDATE_DOCS=1 make test-unit ONLY=page");
-    }
-    buffer_release(&expected);
-    loaded_destroy(loaded);
+    Heap heap = {0};
+    Buffer reference = {.heap = &heap};
+    manual_write_reference(&reference);
+    page_check_after("docs/settings.md", marker, buffer_slice(&reference));
+    buffer_release(&reference);
 }
