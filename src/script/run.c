@@ -194,6 +194,7 @@ void run_invocation(Call *call, const Invocation *invocation) {
         .reply = {.output = {.heap = heap, .limit = size_limit}, .protocol = RESP2},
         .gathered = {.heap = heap},
     };
+    size_t used_before = sandbox_memory(sandbox);
     begin(&run);
     SandboxResult result = call_code(sandbox, call, invocation);
     end(&run);
@@ -203,4 +204,5 @@ void run_invocation(Call *call, const Invocation *invocation) {
         reply_failure(&run, lua);
     }
     lua_settop(lua, HANDLER_INDEX);
+    sandbox_tidy(sandbox, used_before);
 }

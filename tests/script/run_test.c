@@ -1,4 +1,5 @@
 /* What a script sees of the server, and the server of it. Replies are in the differential cases. */
+#include "script/scripting.h"
 #include "script/to_reply.h"
 #include "support/rig.h"
 #include "support/test.h"
@@ -155,5 +156,15 @@ TEST(a_blocked_client_is_not_served_while_a_busy_script_runs) {
                 1);
     CHECK_CONTAINS(rig_receive(other), "-BUSY ");
     CHECK_CONTAINS(rig_receive(waiter), "$1\r\nx\r\n");
+    rig_destroy(rig);
+}
+
+TEST(a_large_argument_or_result_is_not_kept_after_its_script) {
+    enum { LARGE = 2000000 };
+    Rig *rig = rig_create();
+    CHECK_EQUAL(rig_integer(rig->client, "EVAL \"return #ARGV[1]\" 0 %0*d", LARGE, 1), LARGE);
+    CHECK_BETWEEN(scripting_use(rig->server).lua_bytes[ENGINE_SCRIPTS], 1, LARGE / 4);
+    CHECK_CONTAINS(rig_run(rig->client, "EVAL \"return string.rep('x', %d)\" 0", LARGE), "xxx");
+    CHECK_BETWEEN(scripting_use(rig->server).lua_bytes[ENGINE_SCRIPTS], 1, LARGE / 4);
     rig_destroy(rig);
 }

@@ -210,10 +210,17 @@ static void give_back_memory(Sandbox *sandbox) {
     } while (sandbox->heap.used < used - used / 8);
 }
 
+static bool has_swollen(const Sandbox *sandbox, size_t used_before) {
+    return sandbox->heap.used > 2 * used_before + LARGE_GROWTH_BYTES;
+}
+
+void sandbox_tidy(Sandbox *sandbox, size_t used_before) {
+    if (has_swollen(sandbox, used_before)) give_back_memory(sandbox);
+}
+
 /* Ends a compilation or a run, whose result or error is on top of the stack. */
 static SandboxResult finish(Sandbox *sandbox, int status, size_t used_before) {
-    size_t used = sandbox->heap.used;
-    bool grew = used > 2 * used_before + LARGE_GROWTH_BYTES || used > sandbox->collect_above;
+    bool grew = has_swollen(sandbox, used_before) || sandbox->heap.used > sandbox->collect_above;
     if (grew || status == LUA_ERRMEM) give_back_memory(sandbox);
 
     const char *abort = sandbox->abort;

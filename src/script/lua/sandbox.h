@@ -43,6 +43,10 @@ lua_State *sandbox_state(const Sandbox *sandbox);
 size_t sandbox_memory(const Sandbox *sandbox);
 void sandbox_set_memory_limit(Sandbox *sandbox, size_t bytes);
 
+/* Collects garbage if memory has grown far past an earlier sandbox_memory(). A run does so by
+ * itself, but cannot for its arguments and its result. */
+void sandbox_tidy(Sandbox *sandbox, size_t used_before);
+
 /* The options' `host`, from the state or any of its coroutines. */
 void *sandbox_host(lua_State *lua);
 
