@@ -275,6 +275,8 @@ robj *robj_set_key(Heap *heap, robj *object, Slice key) {
 robj *robj_relocate(robj *object, Mover *mover) {
     if (object->form == FORM_APART) {
         set_pointer(object, mover_offer(mover, pointer_of(object), object->value_length));
+    } else if (object->form == FORM_STRUCTURE) {
+        set_pointer(object, structure_relocate(pointer_of(object), mover));
     }
     return mover_offer(mover, object, own_size(object));
 }

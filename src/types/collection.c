@@ -12,6 +12,12 @@ size_t structure_bytes(const Structure *structure) {
     return heap_block_size(structure->kind->size) + structure->heap.used;
 }
 
+Structure *structure_relocate(Structure *structure, Mover *mover) {
+    structure = mover_offer(mover, structure, structure->kind->size);
+    if (structure->kind->moved) structure->kind->moved(structure);
+    return structure;
+}
+
 bool structure_is_quick_to_free(const Structure *structure) {
     const StructureKind *kind = structure->kind;
     if (kind->is_quick_to_free) return kind->is_quick_to_free(structure);

@@ -50,13 +50,15 @@ typedef struct {
     /* Offers a few of those blocks to the mover, and returns the cursor to go on from. A pass
      * starts and ends at 0. The structure may change between calls, and any cursor is safe. */
     uint64_t (*compact)(Structure *structure, uint64_t cursor, Mover *mover);
+    /* After the struct itself has moved, mends what points at its heap. NULL if nothing does. */
+    void (*moved)(Structure *structure);
     /* Whether it has no more than about STRUCTURE_STEP blocks. NULL if its count tells. */
     bool (*is_quick_to_free)(const Structure *structure);
 } StructureKind;
 
 enum { STRUCTURE_STEP = 64 };
 
-/* The first member of every structure. It never moves. */
+/* The first member of every structure. */
 struct Structure {
     const StructureKind *kind;
     Heap heap; /* for all its other blocks */
@@ -66,6 +68,9 @@ struct Structure {
 void *structure_create(const StructureKind *kind, const Supplies *supplies);
 
 size_t structure_bytes(const Structure *structure);
+
+/* Offers the mover the struct itself, and returns where it is now. `compact` offers the rest. */
+Structure *structure_relocate(Structure *structure, Mover *mover);
 
 bool structure_is_quick_to_free(const Structure *structure);
 

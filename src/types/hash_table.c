@@ -254,6 +254,10 @@ static uint64_t compact_fields(Structure *structure, uint64_t cursor, Mover *mov
     return table_compact(&((HashTable *)structure)->fields, cursor, mover, offer_entry, mover);
 }
 
+static void moved(Structure *structure) {
+    ((HashTable *)structure)->fields.heap = &structure->heap;
+}
+
 static const StructureKind hash_table_kind = {
     .encoding = "hashtable",
     .size = sizeof(HashTable),
@@ -261,6 +265,7 @@ static const StructureKind hash_table_kind = {
     .copy = copy_fields,
     .free_some = free_some_fields,
     .compact = compact_fields,
+    .moved = moved,
 };
 
 HashTable *hash_table_create(const Supplies *supplies) {

@@ -101,6 +101,10 @@ static uint64_t compact(Structure *set, uint64_t cursor, Mover *mover) {
     return table_compact(table_of(set), cursor, mover, relocate, mover);
 }
 
+static void moved(Structure *set) {
+    table_of(set)->heap = &set->heap;
+}
+
 Structure *set_table_create(const Supplies *supplies) {
     static const TableKind entries = {.name_of = set_table_member};
     static const StructureKind kind = {
@@ -110,6 +114,7 @@ Structure *set_table_create(const Supplies *supplies) {
         .copy = copy,
         .free_some = free_some,
         .compact = compact,
+        .moved = moved,
     };
     SetTable *set = structure_create(&kind, supplies);
     set->table = table_make(&set->structure.heap, &entries, supplies->seed);

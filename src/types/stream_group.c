@@ -47,6 +47,21 @@ void stream_consumer_remove(Stream *stream, StreamGroup *group, StreamConsumer *
     free_consumer(stream, group, consumer);
 }
 
+void stream_consumer_relocate(StreamGroup *group, size_t rank, Mover *mover) {
+    StreamConsumerRecord *record = stream_index_at(&group->consumers, rank);
+    if (record->consumer->pending.count > STRUCTURE_STEP) return;
+    StreamConsumer *consumer =
+        mover_offer(mover, record->consumer, sizeof *consumer + record->name.length);
+    if (consumer == record->consumer) return;
+    record->consumer = consumer;
+    consumer->name.data = (const char *)(consumer + 1);
+    stream_index_repoint(&group->consumers, rank, consumer->name);
+    const StreamId *id;
+    for (size_t i = 0; (id = stream_index_at(&consumer->pending, i)); i++) {
+        stream_pending_find(group, *id)->consumer = consumer;
+    }
+}
+
 /* ---- Groups ---- */
 
 static StreamGroup *group_of(const StreamGroupRecord *record) {
@@ -67,6 +82,14 @@ StreamGroup *stream_group_add(Stream *stream, Slice name, StreamId last_id, int6
                            last_id, entries_read};
     stream_index_insert(&stream->groups, heap_of(stream), &(StreamGroupRecord){name, group});
     return group;
+}
+
+void stream_group_relocate(Stream *stream, size_t rank, Mover *mover) {
+    StreamGroupRecord *record = stream_index_at(&stream->groups, rank);
+    StreamGroup *group = mover_offer(mover, record->group, sizeof *group + record->name.length);
+    record->group = group;
+    group->name.data = (const char *)(group + 1);
+    stream_index_repoint(&stream->groups, rank, group->name);
 }
 
 bool stream_group_free_some(Stream *stream, StreamGroup *group) {

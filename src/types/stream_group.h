@@ -1,6 +1,6 @@
 /* Consumer groups. A group hands each entry of its stream to one of its consumers, where it is
- * pending until it is acknowledged, even if the entry itself is removed. Groups and consumers never
- * move. */
+ * pending until it is acknowledged, even if the entry itself is removed. Groups and consumers move
+ * only in compaction. */
 #pragma once
 
 #include "types/stream.h"
@@ -52,6 +52,9 @@ void stream_group_remove(Stream *stream, StreamGroup *group);
 /* Frees a block or two of a group; true once it is gone. It is then good for nothing else. */
 bool stream_group_free_some(Stream *stream, StreamGroup *group);
 
+/* Offers the mover the block of the group at that rank, which must be there. */
+void stream_group_relocate(Stream *stream, size_t rank, Mover *mover);
+
 /* Moves the group on to the next entry of the stream, which has that id. */
 void stream_group_advance(const Stream *stream, StreamGroup *group, StreamId id);
 
@@ -66,6 +69,10 @@ StreamConsumer *stream_consumer_add(Stream *stream, StreamGroup *group, Slice na
 
 /* Its pending entries go with it. */
 void stream_consumer_remove(Stream *stream, StreamGroup *group, StreamConsumer *consumer);
+
+/* Offers the mover the block of the consumer at that rank, which must be there, unless so many
+ * pending entries point to it that mending them would be slow. They then far outweigh it. */
+void stream_consumer_relocate(StreamGroup *group, size_t rank, Mover *mover);
 
 /* ---- Pending entries. A pointer to one is valid until the group gains or loses one. ---- */
 

@@ -281,3 +281,13 @@ size_t stream_index_relocate(StreamIndex *index, size_t rank, Mover *mover) {
         if (!(*link)->is_branch) return rank - within + (*link)->count;
     }
 }
+
+void stream_index_repoint(StreamIndex *index, size_t rank, Slice name) {
+    StreamPage *page = index->root;
+    while (page->is_branch) {
+        Child *child = child_holding(page, &rank);
+        if (!rank) child->key.name = name;
+        page = child->page;
+    }
+    ((StreamKey *)record_at(page, rank))->name = name;
+}

@@ -9,7 +9,7 @@
 
 typedef union {
     StreamId id;
-    Slice name; /* its bytes must stay where they are while it is in an index */
+    Slice name; /* not copied: if its bytes move, see stream_index_repoint() */
 } StreamKey;
 
 #define ID_KEY(value) ((StreamKey){.id = (value)})
@@ -51,3 +51,6 @@ bool stream_index_free_some(StreamIndex *index, Heap *heap);
 /* Offers the mover the pages that lead to a rank, and returns the first rank of the next page. Past
  * the end it does nothing, and returns `rank`. */
 size_t stream_index_relocate(StreamIndex *index, size_t rank, Mover *mover);
+
+/* For a record whose name now lies elsewhere. The old bytes are not read. */
+void stream_index_repoint(StreamIndex *index, size_t rank, Slice name);

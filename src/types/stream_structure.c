@@ -103,10 +103,13 @@ static uint32_t compact_nodes(StreamIndex *nodes, size_t rank, Mover *mover) {
 static bool compact_group(StreamGroup *group, Progress *at, Mover *mover) {
     StreamIndex *index = &group->pending;
     if (at->consumer) {
-        StreamConsumer *consumer = stream_consumer_at(group, at->consumer - 1U);
-        if (!consumer) return false;
-        if (!at->rank) stream_index_relocate(&group->consumers, at->consumer - 1U, mover);
-        index = &consumer->pending;
+        size_t nth = at->consumer - 1U;
+        if (nth >= group->consumers.count) return false;
+        if (!at->rank) {
+            stream_index_relocate(&group->consumers, nth, mover);
+            stream_consumer_relocate(group, nth, mover);
+        }
+        index = &stream_consumer_at(group, nth)->pending;
     }
     at->rank = compact_index(index, at->rank, mover);
     return at->rank || ++at->consumer;
@@ -123,6 +126,7 @@ static uint64_t compact(Structure *structure, uint64_t cursor, Mover *mover) {
         if (!group) return 0;
         if (compact_group(group, &at, mover)) return at.cursor;
         stream_index_relocate(&stream->groups, at.group - 1U, mover);
+        stream_group_relocate(stream, at.group - 1U, mover);
     }
     return (Progress){.group = (uint16_t)(at.group + 1)}.cursor;
 }

@@ -138,6 +138,11 @@ static uint64_t compact(Structure *structure, uint64_t cursor, Mover *mover) {
     return cursor ? COMPACTING_TABLE + cursor : 0;
 }
 
+static void moved(Structure *structure) {
+    LargeZset *zset = (LargeZset *)structure;
+    zset->table.heap = zset->tree.heap = &structure->heap;
+}
+
 static const StructureKind kind = {
     .encoding = "skiplist", /* the name that clients expect */
     .size = sizeof(LargeZset),
@@ -145,6 +150,7 @@ static const StructureKind kind = {
     .copy = copy,
     .free_some = free_some,
     .compact = compact,
+    .moved = moved,
 };
 
 Structure *zset_large_copy(Collection source, const Supplies *supplies) {

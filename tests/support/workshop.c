@@ -46,6 +46,7 @@ void workshop_destroy(Workshop *workshop) {
 void workshop_relocate(Workshop *workshop) {
     Structure *structure = workshop->holder->value.structure;
     if (!structure) return;
+    structure = workshop->holder->value.structure = structure_relocate(structure, &workshop->mover);
     uint64_t cursor = 0;
     do {
         cursor = structure->kind->compact(structure, cursor, &workshop->mover);
