@@ -10,8 +10,13 @@
 typedef struct Clock {
     int64_t (*wall_us)(struct Clock *clock);   /* since 1970; may jump */
     int64_t (*steady_us)(struct Clock *clock); /* since some moment; never goes back */
+    /* For timing commands: far cheaper to read, but only differences mean anything, and one may be
+     * slightly negative. It is the processor's counter if that keeps a constant rate. */
+    int64_t (*stopwatch_ns)(struct Clock *clock);
+    uint64_t tick_scale; /* for the system's stopwatch */
 } Clock;
 
+/* Takes a millisecond, to measure the rate of the stopwatch. */
 Clock clock_of_system(void);
 
 /* An allowance of time for one slice of background work. */

@@ -249,10 +249,7 @@ static void kill_clients(Call *call) {
 
 static void unblock(Call *call) {
     if (call->count > 4) {
-        reply_error(
-            call->reply,
-            "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try CLIENT HELP.",
-            SLICE_SHOWN(call->args[1], 128));
+        call_fail_subcommand(call);
         return;
     }
     Slice reason = call->count == 4 ? call->args[3] : SLICE("timeout");
@@ -271,6 +268,29 @@ static void unblock(Call *call) {
             blocking_interrupt(client, with_error ? UNBLOCK_WITH_ERROR : UNBLOCK_AS_TIMEOUT);
     }
     reply_integer(call->reply, unblocked);
+}
+
+/* ---- Pausing ---- */
+
+static void pause_clients(Call *call) {
+    if (call->count > 4) {
+        call_fail_subcommand(call);
+        return;
+    }
+    Slice mode = call->count == 4 ? call->args[3] : SLICE("all");
+    if (!slice_is(mode, "all") && !slice_is(mode, "write")) {
+        reply_error(call->reply, "ERR CLIENT PAUSE mode must be WRITE or ALL");
+        return;
+    }
+    int64_t duration_ms;
+    if (!call_timeout_ms(call, 2, &duration_ms)) return;
+    pause_begin(call->server, slice_is(mode, "all") ? PAUSE_ALL : PAUSE_WRITE, duration_ms);
+    reply_ok(call->reply);
+}
+
+static void unpause_clients(Call *call) {
+    pause_end(call->server);
+    reply_ok(call->reply);
 }
 
 enum { SESSION = CMD_NOSCRIPT | CMD_LOADING | CMD_STALE };
@@ -302,6 +322,11 @@ static const Command subcommands[] = {
     {"client|unblock", unblock, .arity = -3, .flags = SESSION | CMD_ADMIN,
      .syntax = "client-id [TIMEOUT|ERROR]", .since = "5.0.0",
      .summary = "End another connection's blocking command, as if timed out or with an error."},
+    {"client|pause", pause_clients, .arity = -3, .flags = SESSION | CMD_ADMIN,
+     .syntax = "timeout [WRITE|ALL]", .since = "3.0.0",
+     .summary = "Hold all commands, or only writes, for this many milliseconds."},
+    {"client|unpause", unpause_clients, .arity = 2, .flags = SESSION | CMD_ADMIN, .since = "6.2.0",
+     .summary = "End a pause of writes early."},
     {"client|reply", set_reply_mode, .arity = 3, .flags = SESSION, .syntax = "<ON|OFF|SKIP>",
      .since = "3.2.0", .summary = "Turn this connection's replies on or off, or skip the next."},
     {"client|no-evict", no_evict, .arity = 3, .flags = SESSION | CMD_ADMIN, .syntax = "<ON|OFF>",

@@ -8,14 +8,6 @@ int64_t client_age_seconds(const Client *client) {
     return (client->server->uptime_ms - client->created_ms) / 1000;
 }
 
-AddressText client_peer_address(const Client *client) {
-    return client->connection ? connection_peer_address(client->connection) : (AddressText){""};
-}
-
-AddressText client_own_address(const Client *client) {
-    return client->connection ? connection_own_address(client->connection) : (AddressText){""};
-}
-
 static void append_label(Buffer *text, const char *field, const char *label) {
     buffer_printf(text, " %s=", field);
     if (label) buffer_append(text, slice_of(label));
@@ -35,6 +27,7 @@ static void append_flags(Buffer *text, const Client *client) {
     buffer_append(text, SLICE(" flags="));
     size_t start = text->length;
     const TrackingSession *tracker = client->tracker;
+    if (client_is_monitor(client)) buffer_append_byte(text, 'O');
     if (client->subscriptions.count) buffer_append_byte(text, 'P');
     if (client->transaction.open) buffer_append_byte(text, 'x');
     if (client->state == CLIENT_WAITING) buffer_append_byte(text, 'b');

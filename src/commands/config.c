@@ -112,6 +112,7 @@ static void config_resetstat(Call *call) {
     Server *server = call->server;
     server->stats = (Stats){.peak_memory = server->stats.peak_memory};
     server->store->stats = (StoreStats){0};
+    monitoring_reset_counts(&server->monitoring);
     reply_ok(call->reply);
 }
 

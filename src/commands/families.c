@@ -15,5 +15,7 @@ const CommandFamily *const command_families[] = {
     &config_family,       &connection_family,    &transaction_family,
     &pubsub_family,       &eval_family,          &function_family,
     &process_family,      &client_family,        &command_family,
-    &info_family,         &memory_family,        NULL,
+    &info_family,         &memory_family,        &slowlog_family,
+    &latency_family,      &monitor_family,       &standalone_family,
+    &wait_family,         &cluster_family,       NULL,
 };

@@ -47,6 +47,12 @@ extern const CommandFamily client_family;
 extern const CommandFamily command_family;
 extern const CommandFamily info_family;
 extern const CommandFamily memory_family;
+extern const CommandFamily slowlog_family;
+extern const CommandFamily latency_family;
+extern const CommandFamily monitor_family;
+extern const CommandFamily standalone_family;
+extern const CommandFamily wait_family;    /* in standalone.c */
+extern const CommandFamily cluster_family; /* in standalone.c */
 
 /* All of them, ending with NULL. */
 extern const CommandFamily *const command_families[];

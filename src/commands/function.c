@@ -40,10 +40,7 @@ static void note_change(Call *call) {
 /* For a subcommand that takes one optional word, at `index`. */
 static bool check_last_word(Call *call, size_t index) {
     if (call->count <= index + 1) return true;
-    reply_error(
-        call->reply,
-        "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try FUNCTION HELP.",
-        SLICE_SHOWN(call->args[1], SHOWN_MAX));
+    call_fail_subcommand(call);
     return false;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/host.h"
 #include "base/version.h"
+#include "commands/monitoring/info_tallies.h"
 #include "script/scripting.h"
 #include "server/blocking.h"
 #include "server/client.h"
@@ -167,7 +168,8 @@ static void write_memory(Info *info) {
     put_excess(info, "allocator_rss", waste.retention);
     put_excess(info, "rss_overhead", waste.outside);
     put_excess(info, "mem_fragmentation", waste.total);
-    put_count(info, "mem_not_counted_for_evict", use->client_buffers);
+    put_count(info, "mem_not_counted_for_evict",
+              use->client_buffers + info->server->monitoring.heap.used);
     put_count(info, "mem_replication_backlog", 0);
     put_count(info, "mem_clients_slaves", 0);
     put_count(info, "mem_clients_normal", use->client_buffers);
@@ -305,6 +307,9 @@ const InfoSection info_sections[] = {
     {"Replication", .write = write_replication},
     {"CPU", .write = write_cpu},
     {"Modules", .write = write_modules},
+    {"Commandstats", .write = info_write_commandstats, .on_request = true},
+    {"Errorstats", .write = info_write_errorstats},
+    {"Latencystats", .write = info_write_latencystats, .on_request = true},
     {"Cluster", .write = write_cluster},
     {"Keyspace", .write = write_keyspace},
     {0},

@@ -102,10 +102,7 @@ static void spublish(Call *call) {
 
 static void list_topics(Call *call, TopicKind kind) {
     if (call->count > 3) {
-        reply_error(call->reply,
-                    "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try PUBSUB "
-                    "HELP.",
-                    SLICE_SHOWN(call->args[1], 128));
+        call_fail_subcommand(call);
         return;
     }
     Reply names = reply_draft(call->reply);

@@ -2,6 +2,7 @@
 #include "base/glob.h"
 #include "commands/cursor.h"
 #include "commands/families.h"
+#include "store/store.h"
 
 static void consider_key(void *context, const robj *object) {
     Scan *scan = context;
@@ -37,7 +38,8 @@ static void keys(Call *call) {
 
 static void randomkey(Call *call) {
     const robj *object;
-    while (!(object = db_random(call->db)) && db_key_count(call->db)) {
+    bool draws_clear_expired = !call->db->store->frozen;
+    while (!(object = db_random(call->db)) && db_key_count(call->db) && draws_clear_expired) {
         if (call_postpone(call)) return;
     }
     if (object) {

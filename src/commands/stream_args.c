@@ -59,12 +59,6 @@ bool stream_arg_count(Call *call, size_t index, size_t *count) {
     return true;
 }
 
-void stream_fail_subcommand(Call *call, const char *parent) {
-    reply_error(call->reply,
-                "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try %s HELP.",
-                SLICE_SHOWN(call->args[1], 128), parent);
-}
-
 void stream_fail_no_group(Call *call) {
     reply_error(call->reply, "NOGROUP No such consumer group '%.*s' for key name '%.*s'",
                 SLICE_SHOWN(call->args[3], STREAM_NAME_SHOWN),

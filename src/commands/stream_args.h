@@ -25,8 +25,5 @@ StreamId stream_checked_id(Slice text);
 /* An integer, of which a negative one reads as 0. */
 bool stream_arg_count(Call *call, size_t index, size_t *count);
 
-/* For a subcommand's bad options. `parent` is in upper case. */
-void stream_fail_subcommand(Call *call, const char *parent);
-
 /* For XGROUP and XINFO, whose key and group are the arguments 2 and 3. */
 void stream_fail_no_group(Call *call);

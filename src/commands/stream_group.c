@@ -23,7 +23,7 @@ static bool parse_options(Call *call, bool creating, Options *options) {
             continue;
         }
         if (at + 1 == call->count || !slice_is(call->args[at], "entriesread")) {
-            stream_fail_subcommand(call, "XGROUP");
+            call_fail_subcommand(call);
             return false;
         }
         if (!call_integer(call, ++at, &options->entries_read)) return false;
@@ -53,7 +53,7 @@ static bool find_group(Call *call, Target *target) {
 }
 
 static bool check_length(Call *call, size_t most) {
-    if (call->count > most) stream_fail_subcommand(call, "XGROUP");
+    if (call->count > most) call_fail_subcommand(call);
     return call->count <= most;
 }
 

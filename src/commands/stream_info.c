@@ -134,7 +134,7 @@ static void xinfo_stream(Call *call) {
     }
     bool has_count = call->count == 6 && slice_is(call->args[4], "count");
     if (!slice_is(call->args[3], "full") || (call->count != 4 && !has_count)) {
-        stream_fail_subcommand(call, "XINFO");
+        call_fail_subcommand(call);
         return;
     }
     int64_t count = USUAL_COUNT;

@@ -64,6 +64,16 @@ void reply_status(Reply *reply, const char *text) {
     write_line(reply, '+', slice_of(text));
 }
 
+/* A text that starts with no likely code counts as ERR. */
+static void note_error(Reply *reply, Slice text) {
+    const char *space = text.length ? memchr(text.data, ' ', text.length) : NULL;
+    size_t length = space ? (size_t)(space - text.data) : 0;
+    bool has_code = length && length < sizeof reply->last_error.text && text.data[0];
+    *slice_copy(reply->last_error.text, has_code ? (Slice){text.data, length} : SLICE("ERR")) =
+        '\0';
+    reply->errors++;
+}
+
 void reply_error(Reply *reply, const char *format, ...) {
     char text[ERROR_MAX];
     va_list arguments;
@@ -72,7 +82,7 @@ void reply_error(Reply *reply, const char *format, ...) {
     va_end(arguments);
     for (char *at = text; (at = strpbrk(at, "\r\n"));) *at = ' ';
     write_line(reply, '-', slice_of(text));
-    reply->errors++;
+    note_error(reply, slice_of(text));
 }
 
 void reply_status_bytes(Reply *reply, Slice text) {
@@ -83,7 +93,7 @@ void reply_status_bytes(Reply *reply, Slice text) {
 void reply_error_bytes(Reply *reply, Slice text) {
     write_short(reply, SLICE("-"));
     write_without_breaks(reply, text);
-    reply->errors++;
+    note_error(reply, text);
 }
 
 void reply_integer(Reply *reply, int64_t value) {
@@ -206,4 +216,5 @@ Reply reply_draft(const Reply *reply) {
 void reply_add_draft(Reply *reply, Reply *draft) {
     output_splice(&reply->output, &draft->output);
     reply->errors += draft->errors;
+    if (draft->errors) reply->last_error = draft->last_error;
 }

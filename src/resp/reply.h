@@ -8,10 +8,16 @@
 
 typedef enum { RESP2 = 2, RESP3 = 3 } Protocol;
 
+/* The first word of an error, such as "WRONGTYPE". */
+typedef struct {
+    char text[32];
+} ErrorCode;
+
 typedef struct {
     Output output;
     Protocol protocol;
-    uint64_t errors; /* how many error replies have been written */
+    uint64_t errors;      /* how many error replies have been written */
+    ErrorCode last_error; /* empty again once the server has counted it */
 } Reply;
 
 void reply_ok(Reply *reply);

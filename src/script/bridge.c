@@ -98,6 +98,7 @@ static bool run_command(lua_State *lua, Run *run, const Request *request) {
     output_clear(output);
     output->overflowed = false;
     run->wrote |= (request->command->flags & CMD_WRITE) != 0;
+    monitoring_start_lap(&run->call->server->monitoring);
     dispatch_run_into(run->call->client, request, &run->reply);
 
     Slice reply;

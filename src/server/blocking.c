@@ -154,6 +154,19 @@ bool call_timeout(Call *call, size_t index, int64_t *timeout_ms) {
     return true;
 }
 
+bool call_timeout_ms(Call *call, size_t index, int64_t *timeout_ms) {
+    if (!number_parse_integer(call->args[index], timeout_ms)) {
+        reply_error(call->reply, "ERR timeout is not an integer or out of range");
+    } else if (*timeout_ms < 0) {
+        reply_error(call->reply, "ERR timeout is negative");
+    } else if (*timeout_ms > INT64_MAX - call->now_ms) {
+        reply_error(call->reply, "ERR timeout is out of range");
+    } else {
+        return true;
+    }
+    return false;
+}
+
 bool call_may_block(const Call *call) {
     return !call->client->transaction.open && !call->client->in_script;
 }
@@ -238,6 +251,7 @@ bool blocking_interrupt(Client *client, UnblockReason reason) {
         } else {
             reply_error(&client->reply, "UNBLOCKED client unblocked via CLIENT UNBLOCK");
             client->server->stats.error_replies++;
+            monitoring_note_error(client, NULL);
         }
     }
     if (waiter) end_wait(client);

@@ -30,6 +30,9 @@ typedef struct {
 /* Reads a timeout in seconds, which may have a fraction. False if it has replied with an error. */
 bool call_timeout(Call *call, size_t index, int64_t *timeout_ms);
 
+/* The same for one in whole milliseconds. */
+bool call_timeout_ms(Call *call, size_t index, int64_t *timeout_ms);
+
 /* False inside a transaction or a script. */
 bool call_may_block(const Call *call);
 

@@ -180,6 +180,15 @@ static void send_line(Call *call, Buffer *line) {
     line->length = 0;
 }
 
+void call_fail_subcommand(Call *call) {
+    Buffer parent = {.heap = &call->client->buffers};
+    append_upper_case(&parent, registry_find(call->server->registry, call->args[0])->name);
+    reply_error(call->reply,
+                "ERR unknown subcommand or wrong number of arguments for '%.*s'. Try %s HELP.",
+                SLICE_SHOWN(call->args[1], 128), buffer_text(&parent));
+    buffer_release(&parent);
+}
+
 void call_help(Call *call) {
     const Command *parent = registry_find(call->server->registry, call->args[0]);
     size_t count = 0;

@@ -21,6 +21,7 @@ struct Call {
     Server *server;
     bool effect_stated;
     bool postponed;
+    bool shown;           /* to the monitors */
     bool invalidated_all; /* tracking clients have been told to drop their caches */
 };
 
@@ -90,6 +91,7 @@ void call_reply_string(Call *call, const robj *value);
 
 void call_fail_syntax(Call *call);
 void call_fail_arity(Call *call);
+void call_fail_subcommand(Call *call); /* bad options, or too many */
 void call_fail_wrong_type(Call *call);
 void call_fail_not_float(Call *call);
 void call_fail_allocation(Call *call); /* the system refused the memory for a large value */

@@ -1,6 +1,7 @@
 #include "server/client.h"
 
 #include "server/blocking.h"
+#include "server/monitoring/feed.h"
 #include "server/server.h"
 #include "server/watch.h"
 
@@ -30,9 +31,18 @@ Client *client_create(Server *server) {
     ring_init(&client->redirected);
     ring_init(&client->unsettled);
     ring_init(&client->waiting);
+    ring_init(&client->monitor);
     ring_append(&server->clients, &client->link);
     server->client_count++;
     return client;
+}
+
+AddressText client_peer_address(const Client *client) {
+    return client->connection ? connection_peer_address(client->connection) : (AddressText){""};
+}
+
+AddressText client_own_address(const Client *client) {
+    return client->connection ? connection_own_address(client->connection) : (AddressText){""};
 }
 
 bool client_needs_auth(const Client *client) {
@@ -44,6 +54,7 @@ void client_reset(Client *client) {
     transaction_discard(&client->transaction, &client->buffers);
     watches_clear(&server->watches, &client->transaction);
     pubsub_leave(client);
+    feed_leave(client);
     tracking_stop(client);
     heap_free_text(&client->buffers, client->name);
     client->name = NULL;
@@ -87,6 +98,7 @@ void client_close(Client *client) {
     if (client->state == CLIENT_CLOSED) return;
     client->state = CLIENT_CLOSED;
     pubsub_leave(client);
+    feed_leave(client);
     tracking_leave(client);
     ring_remove(&client->waiting);
     ring_remove(&client->unsettled);

@@ -73,6 +73,7 @@ typedef struct Client {
     Ring link;      /* in the server's `clients`, or its `closed` */
     Ring unsettled; /* in the server's list of that name, or alone */
     Ring waiting;   /* in the list given to client_wait(), or alone */
+    Ring monitor;   /* among the server's monitors, or alone */
 } Client;
 
 /* The server owns the client, and frees it some time after client_close(). */
@@ -110,6 +111,14 @@ ClientClass client_class(const Client *client);
 static inline bool client_only_listens(const Client *client) {
     return client->subscriptions.count && client->reply.protocol == RESP2;
 }
+
+static inline bool client_is_monitor(const Client *client) {
+    return !ring_is_alone(&client->monitor);
+}
+
+/* Both are empty for a client that has no socket. */
+AddressText client_peer_address(const Client *client);
+AddressText client_own_address(const Client *client);
 
 const OutputLimit *client_output_limit(const Client *client);
 

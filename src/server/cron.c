@@ -10,8 +10,8 @@
 static bool has_timed_out(const Client *client) {
     const Server *server = client->server;
     int64_t timeout_seconds = server->settings->timeout_seconds;
-    if (!timeout_seconds || client->state == CLIENT_WAITING || client->subscriptions.count)
-        return false;
+    bool listens = client->subscriptions.count || client_is_monitor(client);
+    if (!timeout_seconds || client->state == CLIENT_WAITING || listens) return false;
     /* Activity is dated by the cron before it, so it may have been up to a period later. */
     int64_t idle_ms = server->uptime_ms - client->active_ms - 1000 / server->settings->hz;
     return idle_ms >= timeout_seconds * 1000;

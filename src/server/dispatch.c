@@ -26,11 +26,14 @@ Dispatched dispatch_run_into(Client *client, const Request *request, Reply *repl
         .server = server,
     };
     uint64_t changes = store->changes;
+    int64_t start_ns = server->monitoring.lap_start_ns;
+    bool resumed = client->waiter != NULL;
     Call *outer = server->running;
     server->running = &call;
     if (!guard_applies(request) || guard_admits(&call, request)) call.command->run(&call);
     if (client->tracker && !call.postponed) tracking_note_call(&call);
     server->running = outer;
+    if (!call.postponed) monitoring_note_call(&call, start_ns, resumed);
     if (client->pushes.waiting && !push_must_wait(client)) push_release(client);
     if (call.postponed) return DISPATCH_LATER;
     server->stats.commands++;
@@ -64,6 +67,7 @@ void dispatch_run_again(Client *client, const Request *request, bool silent) {
     Reply audible;
     if (silent) begin_silence(client, &audible);
     uint64_t errors = client->reply.errors;
+    monitoring_start_lap(&client->server->monitoring);
     dispatch_run(client, request);
     stats->error_replies += client->reply.errors - errors;
     stats->commands--; /* it was counted the first time */
@@ -84,13 +88,14 @@ static void refuse(Client *client, const Request *request, const char *code, con
     if (!is_exec(request->command)) {
         transaction->refused |= transaction->open;
         reply_error(&client->reply, "%s %s", code, reason);
-        return;
+    } else {
+        transaction_discard(transaction, &client->buffers);
+        watches_clear(&client->server->watches, transaction);
+        bool plain = strcmp(code, "ERR") == 0;
+        reply_error(&client->reply, "EXECABORT Transaction discarded because of: %s%s%s",
+                    plain ? "" : code, plain ? "" : " ", reason);
     }
-    transaction_discard(transaction, &client->buffers);
-    watches_clear(&client->server->watches, transaction);
-    bool plain = strcmp(code, "ERR") == 0;
-    reply_error(&client->reply, "EXECABORT Transaction discarded because of: %s%s%s",
-                plain ? "" : code, plain ? "" : " ", reason);
+    monitoring_note_error(client, request->command);
 }
 
 static void describe_unknown(Buffer *text, const Registry *registry, const Request *request) {
@@ -154,9 +159,29 @@ static bool check_form(Client *client, const Request *request) {
     return false;
 }
 
+/* EXEC does all that its queue does. */
+static uint32_t flags_of(const Client *client, const Command *command) {
+    return is_exec(command) ? client->transaction.flags : command->flags;
+}
+
+/* False if a monitor's request was refused, or if the client now waits for a pause to end. */
+__attribute__((cold)) static bool check_restrictions(Client *client, const Request *request,
+                                                     Dispatched *result) {
+    Pause *pause = &client->server->pause;
+    uint32_t flags = flags_of(client, request->command);
+    if (client_is_monitor(client) && flags & (CMD_READONLY | CMD_WRITE | CMD_MAY_REPLICATE)) {
+        refuse(client, request, "ERR", "Replica can't interact with the keyspace");
+        return false;
+    }
+    if (!pause_holds(pause, flags)) return true;
+    client_wait(client, &pause->clients);
+    *result = DISPATCH_LATER;
+    return false;
+}
+
 /* A script waits for room as a write does. Where there is none, its own rules apply. */
 static bool needs_room(const Client *client, const Command *command, Room room) {
-    uint32_t flags = is_exec(command) ? client->transaction.flags : command->flags;
+    uint32_t flags = flags_of(client, command);
     return flags & CMD_DENYOOM || (flags & CMD_RUNS_SCRIPT && room == ROOM_COMING);
 }
 
@@ -177,6 +202,9 @@ static Dispatched admit(Client *client, const Request *request) {
     const Command *command = request->command;
     client->last_command = command;
     if (!check_form(client, request)) return DISPATCH_DONE;
+    Dispatched stopped = DISPATCH_DONE;
+    if (client->server->restricted && !check_restrictions(client, request, &stopped))
+        return stopped;
 
     Room room = client->server->busy ? ROOM_READY : evict_make_room(client->server->store);
     client->out_of_room = room == ROOM_NONE;

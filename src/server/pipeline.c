@@ -141,6 +141,7 @@ static bool may_run(const Client *client) {
 static size_t run_batch(Client *client) {
     const Batch *batch = client->server->batch;
     if (batch->key_count > 1) db_prefetch(client->db, batch->key_hashes, batch->key_count);
+    monitoring_start_lap(&client->server->monitoring);
     size_t done = 0;
     for (; done < batch->count && may_run(client); done++) {
         const Request *request = &batch->requests[done];
@@ -154,6 +155,7 @@ static size_t fail(Client *client, const char *kind, const char *reason) {
     log_write(&server->log, LOG_VERBOSE, "Closing client %" PRIu64 ": %s", client->id, reason);
     reply_error(&client->reply, "%s %s", kind, reason);
     server->stats.error_replies++;
+    monitoring_note_error(client, NULL);
     client_close_after_reply(client);
     return 0;
 }
@@ -166,6 +168,7 @@ static size_t run_long_request(Client *client, Slice input, size_t count) {
     Parsed parsed = parser_next(&client->parser, input, &room);
     Request request = {registry_resolve(client->server->registry, args, count), args, count, NULL,
                        parsed.length};
+    monitoring_start_lap(&client->server->monitoring);
     Dispatched result = dispatch_request(client, &request);
     heap_free(&client->buffers, args, count * sizeof *args);
     return result == DISPATCH_DONE ? parsed.length : 0;

@@ -54,6 +54,8 @@ Server *server_create(const ServerOptions *options) {
     ring_init(&server->unsettled);
     ring_init(&server->awaiting_room);
     ring_init(&server->closed);
+    ring_init(&server->pause.clients);
+    monitoring_init(&server->monitoring, clock);
     choose_run_id(server);
     roster_init(&server->watches, &server->client_budget.memory, &server->seed);
     for (size_t kind = 0; kind < TOPIC_KIND_COUNT; kind++) {
@@ -78,6 +80,7 @@ void server_destroy(Server *server) {
     if (server->scripting) server->destroy_scripting(server->scripting);
     store_destroy(server->store);
     tracking_release(server);
+    monitoring_release(&server->monitoring);
     blocking_destroy(server->blocking);
     batch_destroy(server->batch, server->heap);
     event_free(server->cron_timer);
@@ -98,11 +101,12 @@ void server_apply_settings(Server *server) {
     server->store->observer = changes_observer(server);
     store_configure(server->store, &server->settings->store);
     client_budget_renew(server);
+    monitoring_configure(server);
     cron_schedule(server);
 }
 
 size_t server_used_memory(const Server *server) {
-    return server->heap->used + server->buffers.used;
+    return server->heap->used + server->buffers.used + server->monitoring.heap.used;
 }
 
 /* ---- The loop ---- */
@@ -115,7 +119,8 @@ static void resume_writers(Server *server) {
 
 bool server_turn(Server *server) {
     server->stats.loop_turns++;
-    if (store_has_work(server->store)) store_work(server->store);
+    pause_end_if_due(server);
+    if (store_has_work(server->store)) monitoring_time_store_work(server);
     if (tracking_has_work(server)) tracking_work(server);
     resume_writers(server);
     blocking_serve(server->blocking); /* a key may have expired, or been evicted */

@@ -7,6 +7,8 @@
 #include "server/client_budget.h"
 #include "server/command.h"
 #include "server/effects.h"
+#include "server/monitoring/monitoring.h"
+#include "server/pause.h"
 #include "server/pubsub.h"
 #include "server/settings.h"
 #include "server/stats.h"
@@ -25,6 +27,9 @@ typedef struct Server {
     Effects effects;
     Settings *settings;
     Stats stats;
+    bool restricted; /* there is a pause or a monitor, so some requests may not run */
+    Pause pause;
+    Monitoring monitoring;
 
     Heap *heap;                 /* all that counts toward `maxmemory` */
     Heap buffers;               /* the clients, their buffers and the rosters, which do not */

@@ -71,6 +71,12 @@ typedef struct {
     int64_t busy_reply_threshold_ms;
     uint64_t script_memory_limit;
 
+    int64_t slowlog_threshold_us;
+    int64_t slowlog_max_len;
+    int64_t latency_threshold_ms;
+    bool latency_tracking;
+    char *latency_percentiles; /* numbers separated by spaces */
+
     bool daemonize;
     char *dir; /* absolute */
     char *pidfile;

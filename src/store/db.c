@@ -25,7 +25,7 @@ const robj *db_find(Db *db, Key key, Access access) {
     robj *object = lookahead_find(&store->lookahead, db, key);
     if (!object) object = dict_find(&db->dict, key);
     if (object && expire_is_due(store, object)) {
-        expire_key(db, object);
+        if (!store->frozen || access & ACCESS_EDITING) expire_key(db, object);
         object = NULL;
     }
     if (object && object->type == TYPE_HASH) object = field_expiry_on_lookup(db, key, object);
@@ -85,7 +85,7 @@ const robj *db_random(Db *db) {
     for (int draws = 0; draws < DRAWS_MAX && db_key_count(db); draws++) {
         robj *object = table_random(&db->dict.table, db->store->random);
         if (!expire_is_due(db->store, object)) return object;
-        expire_key(db, object);
+        if (!db->store->frozen) expire_key(db, object);
     }
     return NULL;
 }

@@ -23,6 +23,7 @@ typedef enum {
     ACCESS_USED = 1 << 1,      /* a use of the key, as eviction sees it */
     ACCESS_UNNOTICED = 1 << 2, /* a miss is counted, but is no event */
     ACCESS_READ = ACCESS_COUNTED | ACCESS_USED,
+    ACCESS_EDITING = 1 << 3, /* for edit_open(): an expired key must go, even from a frozen store */
 } Access;
 
 const robj *db_find(Db *db, Key key, Access access);

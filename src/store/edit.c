@@ -102,7 +102,7 @@ static void install(Edit *edit, robj *object) {
 /* ---- One key ---- */
 
 Edit edit_open(Db *db, Key key, Access access) {
-    return (Edit){db, key, db_find(db, key, access)};
+    return (Edit){db, key, db_find(db, key, access | ACCESS_EDITING)};
 }
 
 int64_t edit_deadline(const Edit *edit) {

@@ -88,7 +88,7 @@ static Room free_within(Store *store, size_t target, Budget budget) {
 
 Room evict_make_room(Store *store) {
     if (compact_is_owed(store)) return ROOM_COMING;
-    if (store->heap->used <= store->ceiling) return ROOM_READY;
+    if (store->heap->used <= store->ceiling || store->frozen) return ROOM_READY;
     if (store->evictor->behind) return ROOM_COMING;
     Room room = free_briefly(store, store->ceiling);
     if (room == ROOM_COMING)
@@ -103,7 +103,7 @@ void evict_restart(Store *store) {
 }
 
 bool evict_has_work(const Store *store) {
-    return store->evictor->behind || store->ceiling > limit_of(store);
+    return !store->frozen && (store->evictor->behind || store->ceiling > limit_of(store));
 }
 
 void evict_work(Store *store, Budget budget) {

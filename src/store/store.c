@@ -77,6 +77,11 @@ void store_configure(Store *store, const StoreSettings *settings) {
         work_toward_limit(store, budget_of_slice(store->clock));
 }
 
+void store_freeze(Store *store, bool frozen) {
+    store->frozen = frozen;
+    if (frozen) store->expiring = false;
+}
+
 void store_read_clock(Store *store) {
     store->now_ms = store->clock->wall_us(store->clock) / 1000;
 }
@@ -90,7 +95,7 @@ void store_tick(Store *store) {
     compact_tick(store);
     giants_tend(store);
     if (!store->expiring) store->changes_at_expiry = store->changes;
-    store->expiring = !ring_is_alone(&store->occupied);
+    store->expiring = !store->frozen && !ring_is_alone(&store->occupied);
 }
 
 size_t store_protected_key_count(const Store *store) {

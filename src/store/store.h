@@ -94,6 +94,7 @@ struct Store {
     Prefixes prefixes;       /* of the protected keys */
     Tracker *tracker;        /* these two: see books.h */
     bool taking_over;
+    bool frozen; /* see store_freeze() */
     Giants giants;
     Random salts;               /* a new one for each dict */
     bool expiring;              /* active expiry has more to do */
@@ -108,6 +109,9 @@ void store_destroy(Store *store);
 /* Takes effect at once. If the store is now over its limit, it evicts for one slice and leaves the
  * rest to store_work(). */
 void store_configure(Store *store, const StoreSettings *settings);
+
+/* While frozen, no key is evicted, and an expired one is hidden but stays unless it is edited. */
+void store_freeze(Store *store, bool frozen);
 
 /* Brings `now_ms` up to date. Time stands still between calls, so no key expires in mid-command. */
 void store_read_clock(Store *store);

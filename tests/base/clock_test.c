@@ -21,3 +21,14 @@ TEST(a_budget_follows_the_steady_clock_alone) {
     fake.steady_us++;
     CHECK(budget_spent(budget));
 }
+
+/* The steady clock is read on both sides of each reading, so a delay only widens the bounds. */
+TEST(the_stopwatch_keeps_the_pace_of_the_steady_clock) {
+    Clock clock = clock_of_system();
+    int64_t outer_us = clock.steady_us(&clock);
+    int64_t start_ns = clock.stopwatch_ns(&clock);
+    int64_t inner_us = clock.steady_us(&clock);
+    while (clock.steady_us(&clock) < inner_us + 20000) continue;
+    int64_t elapsed_us = (clock.stopwatch_ns(&clock) - start_ns) / 1000;
+    CHECK_BETWEEN(elapsed_us, 18000, (clock.steady_us(&clock) - outer_us) * 11 / 10);
+}

@@ -13,9 +13,16 @@ static int64_t read_steady_us(Clock *clock) {
     return fake->steady_us;
 }
 
+static int64_t read_stopwatch_ns(Clock *clock) {
+    FakeClock *fake = OWNER_OF(clock, FakeClock, clock);
+    fake->wall_us += fake->lap_us;
+    fake->steady_us += fake->lap_us;
+    return fake->steady_us * 1000;
+}
+
 FakeClock fake_clock_make(void) {
     return (FakeClock){
-        .clock = {read_wall_us, read_steady_us},
+        .clock = {read_wall_us, read_steady_us, read_stopwatch_ns, 0},
         .wall_us = FAKE_CLOCK_START_MS * 1000,
         .steady_us = INT64_C(5000) * 1000 * 1000, /* far from both 0 and the wall clock */
     };

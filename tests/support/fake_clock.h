@@ -12,6 +12,8 @@ typedef struct {
     int64_t steady_us;
     /* Time that passes at each reading of the steady clock. Set it to make budgets run out. */
     int64_t step_us;
+    /* The same for the stopwatch. Set it to make every command take this long. */
+    int64_t lap_us;
 } FakeClock;
 
 FakeClock fake_clock_make(void);

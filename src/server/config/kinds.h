@@ -26,6 +26,10 @@ extern const SettingKind primary_kind;       /* char *; "no one" is empty */
 extern const SettingKind save_points_kind;   /* char * */
 extern const SettingKind user_kind;          /* char *; the unrestricted default user is empty */
 
+/* ---- percentiles.c ---- */
+
+extern const SettingKind percentiles_kind; /* char * */
+
 /* ---- What kinds are made of ---- */
 
 /* Takes the next word from a list separated by spaces. Empty at the end. */

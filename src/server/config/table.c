@@ -15,6 +15,7 @@
 #define FIELD(member) .field = offsetof(Settings, member)
 #define IMMUTABLE .flags = SETTING_IMMUTABLE
 #define HIDDEN .flags = SETTING_HIDDEN
+#define SECRET .flags = SETTING_SECRET
 #define START_ONLY .flags = SETTING_START_ONLY
 
 const Setting setting_table[] = {
@@ -34,7 +35,7 @@ const Setting setting_table[] = {
      .summary = "Seconds of silence before a new connection's peer is probed; 0 for never."},
 
     /* ---- Access ---- */
-    {"requirepass", TEXT(""), FIELD(requirepass),
+    {"requirepass", TEXT(""), SECRET, FIELD(requirepass),
      .summary = "Password that clients must give with AUTH or HELLO."},
     {"protected-mode", YES, FIELD(protected_mode),
      .summary = "While there is no password, serve only clients on this machine."},
@@ -120,6 +121,19 @@ const Setting setting_table[] = {
     {"script-memory-limit", BYTES(1073741824, 1048576, INT64_MAX), FIELD(script_memory_limit),
      .summary = "Most memory that Lua may hold for scripts, and as much again for functions."},
 
+    /* ---- Monitoring ---- */
+    {"slowlog-log-slower-than", INTEGER(10000, -1, INT64_MAX), FIELD(slowlog_threshold_us),
+     .aliases = "commandlog-execution-slower-than",
+     .summary = "Microseconds that put a command in the slow log; -1 for never."},
+    {"slowlog-max-len", INTEGER(128, 0, INT64_MAX), FIELD(slowlog_max_len),
+     .aliases = "commandlog-slow-execution-max-len", .summary = "Most entries in the slow log."},
+    {"latency-monitor-threshold", INTEGER(0, 0, INT64_MAX), FIELD(latency_threshold_ms),
+     .summary = "Milliseconds that make a spike for LATENCY LATEST and HISTORY; 0 for never."},
+    {"latency-tracking", YES, FIELD(latency_tracking),
+     .summary = "Keep a histogram of each command's durations."},
+    {"latency-tracking-info-percentiles", KIND(percentiles_kind, "50 99 99.9"),
+     FIELD(latency_percentiles), .summary = "The percentiles that INFO latencystats shows."},
+
     /* ---- The process ---- */
     {"hz", KIND(hz_kind, "10"), .max = INT32_MAX, FIELD(hz),
      .summary = "How many times a second the periodic work runs."},
@@ -190,8 +204,8 @@ const Setting setting_table[] = {
     /* ---- No effect: replication ---- */
     {"dual-channel-replication-enabled", NO},
     {"import-mode", NO},
-    {"masterauth", TEXT(""), .aliases = "primaryauth"},
-    {"masteruser", TEXT(""), .aliases = "primaryuser"},
+    {"masterauth", TEXT(""), SECRET, .aliases = "primaryauth"},
+    {"masteruser", TEXT(""), SECRET, .aliases = "primaryuser"},
     {"min-replicas-max-lag", INTEGER(10, 0, INT32_MAX), .aliases = "min-slaves-max-lag"},
     {"propagation-error-behavior", CHOICE("ignore", "ignore, panic, panic-on-replicas")},
     {"repl-backlog-size", BYTES(1048576, 1, INT64_MAX)},
@@ -268,11 +282,11 @@ const Setting setting_table[] = {
     {"tls-ciphersuites", TEXT("")},
     {"tls-client-cert-file", TEXT("")},
     {"tls-client-key-file", TEXT("")},
-    {"tls-client-key-file-pass", TEXT("")},
+    {"tls-client-key-file-pass", TEXT(""), SECRET},
     {"tls-cluster", NO},
     {"tls-dh-params-file", TEXT("")},
     {"tls-key-file", TEXT("")},
-    {"tls-key-file-pass", TEXT("")},
+    {"tls-key-file-pass", TEXT(""), SECRET},
     {"tls-prefer-server-ciphers", NO},
     {"tls-protocols", TEXT("")},
     {"tls-replication", NO},
@@ -324,14 +338,8 @@ const Setting setting_table[] = {
     {"crash-memcheck-enabled", YES},
     {"hide-user-data-from-log", NO},
     {"ignore-warnings", TEXT("")},
-    {"latency-monitor-threshold", INTEGER(0, 0, INT64_MAX)},
-    {"latency-tracking", YES},
-    {"latency-tracking-info-percentiles", LIST("50 99 99.9")},
     {"log-format", CHOICE("legacy", "legacy, logfmt, json")},
     {"log-timestamp-format", CHOICE("legacy", "legacy, iso8601, milliseconds")},
-    {"slowlog-log-slower-than", INTEGER(10000, -1, INT64_MAX),
-     .aliases = "commandlog-execution-slower-than"},
-    {"slowlog-max-len", INTEGER(128, 0, INT64_MAX), .aliases = "commandlog-slow-execution-max-len"},
     {"syslog-enabled", NO, IMMUTABLE},
     {"syslog-facility", TEXT("local0"), IMMUTABLE},
     {"syslog-ident", TEXT("redis"), IMMUTABLE},

@@ -1,0 +1,140 @@
+/* What libraries ask of any server, answered as by one with no replicas, cluster or modules. */
+#include "commands/families.h"
+#include "server/blocking.h"
+
+/* ---- Replication ---- */
+
+static void role(Call *call) {
+    reply_array(call->reply, 3);
+    reply_text(call->reply, "master");
+    reply_integer(call->reply, 0); /* the replication offset */
+    reply_array(call->reply, 0);
+}
+
+/* No replica will come, so a client that wants one waits out its time. */
+static void await_replicas(Call *call, bool wants_any, void (*answer)(Reply *reply)) {
+    int64_t timeout_ms;
+    if (!call_timeout_ms(call, call->count - 1, &timeout_ms)) return;
+    if (wants_any) {
+        call_block(call, (Wait){.timeout_ms = timeout_ms, .reply_timeout = answer});
+    } else {
+        answer(call->reply);
+    }
+}
+
+static void reply_no_replicas(Reply *reply) {
+    reply_integer(reply, 0);
+}
+
+static void wait_for_replicas(Call *call) {
+    int64_t replicas;
+    if (call_integer(call, 1, &replicas)) await_replicas(call, replicas > 0, reply_no_replicas);
+}
+
+static void reply_no_disks(Reply *reply) {
+    reply_array(reply, 2);
+    reply_integer(reply, 0);
+    reply_integer(reply, 0);
+}
+
+static void wait_for_disks(Call *call) {
+    int64_t local;
+    size_t replicas;
+    if (!call_integer(call, 1, &local)) return;
+    if (local < 0 || local > 1) {
+        reply_error(call->reply, "ERR value is out of range, value must between 0 and 1");
+        return;
+    }
+    if (!call_count(call, 2, 0, "value is out of range, must be positive", &replicas)) return;
+    if (local) {
+        reply_error(call->reply,
+                    "ERR WAITAOF cannot be used when numlocal is set but appendonly is disabled.");
+        return;
+    }
+    await_replicas(call, replicas > 0, reply_no_disks);
+}
+
+#define FEWEST_OF_SHARDS "request_policy:all_shards response_policy:agg_min"
+
+static const Command wait_commands[] = {
+    {"wait", wait_for_replicas, .arity = 3, .flags = CMD_BLOCKING, .syntax = "numreplicas timeout",
+     .since = "3.0.0", .tips = FEWEST_OF_SHARDS,
+     .summary = "Wait for replicas to catch up. There are none, so it answers 0."},
+    {"waitaof", wait_for_disks, .arity = 4, .flags = CMD_BLOCKING,
+     .syntax = "numlocal numreplicas timeout", .since = "7.2.0", .tips = FEWEST_OF_SHARDS,
+     .summary = "Wait for append-only files to be synced. There are none, so it answers 0 and 0."},
+    {0},
+};
+
+const CommandFamily wait_family = {"generic", ACL_CONNECTION, wait_commands};
+
+/* ---- Modules ---- */
+
+enum { ANY_TIME = CMD_LOADING | CMD_STALE };
+
+static void list_modules(Call *call) {
+    reply_array(call->reply, 0);
+}
+
+static const Command module_subcommands[] = {
+    {"module|list", list_modules, .arity = 2, .flags = CMD_ADMIN | CMD_NOSCRIPT, .since = "4.0.0",
+     .tips = "nondeterministic_output_order", .summary = "List the modules: there are none."},
+    {"module|help", call_help, .arity = 2, .flags = ANY_TIME, .since = "5.0.0",
+     .summary = "List these subcommands."},
+    {0},
+};
+
+static const Command server_commands[] = {
+    {"role", role, .arity = 1, .flags = CMD_NOSCRIPT | ANY_TIME | CMD_FAST,
+     .categories = ACL_ADMIN | ACL_DANGEROUS, .since = "2.8.12",
+     .summary = "Say that this server is a primary with no replicas."},
+    {"module", NULL, .arity = -2, .since = "4.0.0", .subcommands = module_subcommands,
+     .summary = "Ask about modules, which Larder cannot load."},
+    {0},
+};
+
+const CommandFamily standalone_family = {"server", 0, server_commands};
+
+/* ---- Cluster: clients ask these to learn whether there is one ---- */
+
+static void no_cluster(Call *call) {
+    reply_error(call->reply, "ERR This instance has cluster support disabled");
+}
+
+#define REFUSED no_cluster, .summary = "Fails, since there is no cluster mode."
+#define VARIES .tips = "nondeterministic_output"
+
+static const Command cluster_subcommands[] = {
+    {"cluster|info", REFUSED, .arity = 2, .flags = CMD_STALE, .since = "3.0.0", VARIES},
+    {"cluster|nodes", REFUSED, .arity = 2, .flags = CMD_STALE, .since = "3.0.0", VARIES},
+    {"cluster|slots", REFUSED, .arity = 2, .flags = ANY_TIME, .since = "3.0.0", VARIES},
+    {"cluster|shards", REFUSED, .arity = 2, .flags = ANY_TIME, .since = "7.0.0", VARIES},
+    {"cluster|links", REFUSED, .arity = 2, .flags = CMD_STALE, .since = "7.0.0", VARIES},
+    {"cluster|myid", REFUSED, .arity = 2, .flags = CMD_STALE, .since = "3.0.0"},
+    {"cluster|myshardid", REFUSED, .arity = 2, .flags = CMD_STALE, .since = "7.2.0", VARIES},
+    {"cluster|keyslot", REFUSED, .arity = 3, .flags = CMD_STALE, .syntax = "key", .since = "3.0.0"},
+    {"cluster|countkeysinslot", REFUSED, .arity = 3, .flags = CMD_STALE, .syntax = "slot",
+     .since = "3.0.0"},
+    {"cluster|getkeysinslot", REFUSED, .arity = 4, .flags = CMD_STALE, .syntax = "slot count",
+     .since = "3.0.0", VARIES},
+    {"cluster|replicas", REFUSED, .arity = 3, .flags = CMD_ADMIN | CMD_STALE, .syntax = "node-id",
+     .since = "5.0.0", VARIES},
+    {"cluster|slaves", REFUSED, .arity = 3, .flags = CMD_ADMIN | CMD_STALE, .syntax = "node-id",
+     .since = "3.0.0", VARIES},
+    {"cluster|help", REFUSED, .arity = 2, .flags = ANY_TIME, .since = "5.0.0"},
+    {0},
+};
+
+static const Command cluster_commands[] = {
+    {"cluster", NULL, .arity = -2, .since = "3.0.0", .subcommands = cluster_subcommands,
+     .summary = "Ask about the cluster, of which there is none."},
+    {"readonly", REFUSED, .arity = 1, .flags = ANY_TIME | CMD_FAST, .categories = ACL_CONNECTION,
+     .since = "3.0.0"},
+    {"readwrite", REFUSED, .arity = 1, .flags = ANY_TIME | CMD_FAST, .categories = ACL_CONNECTION,
+     .since = "3.0.0"},
+    {"asking", REFUSED, .arity = 1, .flags = CMD_FAST, .categories = ACL_CONNECTION,
+     .since = "3.0.0"},
+    {0},
+};
+
+const CommandFamily cluster_family = {"cluster", 0, cluster_commands};
