@@ -44,6 +44,10 @@ def commands(options: Namespace) -> Iterator[Row]:
         digest = hashlib.sha1(SCRIPT.encode()).hexdigest()
         yield race("EVALSHA of SET and GET", (ours, theirs), options.rounds, 100_000,
                    "EVALSHA", digest, "1", "key:__rand_int__", "value")
+        yield race("XADD", (ours, theirs), options.rounds, 100_000,
+                   "XADD", "stream", "*", "field", ELEMENT)
+        yield race("XRANGE of 10", (ours, theirs), options.rounds, 50_000,
+                   "XRANGE", "stream", "-", "+", "COUNT", "10")
 
 
 def scaling(options: Namespace) -> Iterator[Row]:
