@@ -19,9 +19,16 @@ bool call_postpone(Call *call) {
 
 /* ---- Lookups ---- */
 
-static Edit look_up(Call *call, size_t index, Access access) {
-    if (call->client->no_touch) access &= ~(Access)ACCESS_USED;
-    return edit_open(call->db, call_key(call, index), access);
+static Access as_client_allows(const Call *call, Access access) {
+    return call->client->no_touch ? access & ~(Access)ACCESS_USED : access;
+}
+
+static const robj *find(Call *call, size_t index, Access access) {
+    return db_find(call->db, call_key(call, index), as_client_allows(call, access));
+}
+
+static Edit open_key(Call *call, size_t index, Access access) {
+    return edit_open(call->db, call_key(call, index), as_client_allows(call, access));
 }
 
 static bool check_type(Call *call, const robj *value, ValueType type) {
@@ -31,11 +38,11 @@ static bool check_type(Call *call, const robj *value, ValueType type) {
 }
 
 const robj *call_read_any(Call *call, size_t index) {
-    return look_up(call, index, ACCESS_READ).value;
+    return find(call, index, ACCESS_READ);
 }
 
 const robj *call_inspect(Call *call, size_t index) {
-    return look_up(call, index, ACCESS_COUNTED).value;
+    return find(call, index, ACCESS_COUNTED);
 }
 
 bool call_read(Call *call, size_t index, ValueType type, const robj **value) {
@@ -44,7 +51,7 @@ bool call_read(Call *call, size_t index, ValueType type, const robj **value) {
 }
 
 Edit call_edit_any(Call *call, size_t index) {
-    return look_up(call, index, ACCESS_USED);
+    return open_key(call, index, ACCESS_USED);
 }
 
 bool call_edit(Call *call, size_t index, ValueType type, Edit *edit) {
@@ -53,7 +60,7 @@ bool call_edit(Call *call, size_t index, ValueType type, Edit *edit) {
 }
 
 bool call_read_and_edit(Call *call, size_t index, ValueType type, Edit *edit) {
-    *edit = look_up(call, index, ACCESS_READ);
+    *edit = open_key(call, index, ACCESS_READ);
     return check_type(call, edit->value, type);
 }
 

@@ -57,7 +57,7 @@ static void gather_set(Sort *sort, Collection set, Window window) {
 
 /* Takes a window of the elements in their own order, or in its reverse for an unsorted DESC. */
 static void gather_window(Sort *sort, const robj *source, Window window) {
-    if (!window.count) return;
+    if (!source || !window.count) return;
     Collection collection = robj_collection(source);
     if (source->type == TYPE_SET) {
         gather_set(sort, collection, window);

@@ -133,14 +133,18 @@ static int compare_sizes(const void *left, const void *right) {
     return (a->position > b->position) - (a->position < b->position);
 }
 
-size_t zset_combine(const Combination *combination, Holder *result) {
-    if (result) zset_unpack(result);
-    if (combination->kind == COMBINE_DIFFERENCE) {
-        if (result && removing_is_cheaper(combination)) return copy_and_remove(combination, result);
-        return filter_first(combination, result);
-    }
-    /* Smallest first suits an intersection, and makes sums round as they do in Redis. */
+/* Smallest first suits an intersection, and makes sums round as they do in Redis. */
+static void sort_by_size(const Combination *combination) {
     qsort(combination->operands, combination->count, sizeof(Operand), compare_sizes);
+}
+
+size_t zset_combine(const Combination *combination, Holder *result) {
+    if (combination->kind != COMBINE_DIFFERENCE) sort_by_size(combination);
+    if (!result) return filter_first(combination, NULL);
+    zset_unpack(result);
     if (combination->kind == COMBINE_UNION) return unite(combination, result);
+    if (combination->kind == COMBINE_DIFFERENCE && removing_is_cheaper(combination)) {
+        return copy_and_remove(combination, result);
+    }
     return filter_first(combination, result);
 }
