@@ -3,7 +3,7 @@
 #include "base/buffer.h"
 #include "store/expire.h"
 #include "store/reminders.h"
-#include "types/hash.h"
+#include "types/hash/hash.h"
 
 enum { ROUND_HASHES = 20, STEP_FIELDS = 64, SLICE_STEPS = 32, ALL_STEPS = INT32_MAX };
 

@@ -1,7 +1,7 @@
 #include "store/reminders.h"
 
 #include "store/robj_private.h"
-#include "types/hash.h"
+#include "types/hash/hash.h"
 
 void reminders_update(Dict *dict, Key key, Collection hash) {
     Table *reminders = &dict->reminders;

@@ -1,7 +1,7 @@
 #include "base/random.h"
 #include "support/rig.h"
 #include "support/test.h"
-#include "types/hll.h"
+#include "types/string/hll.h"
 
 static void make_hll(Buffer *hll, Random *random, uint64_t sparse_max_bytes) {
     hll->length = 0;

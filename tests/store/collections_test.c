@@ -2,10 +2,10 @@
 #include "store/evict.h"
 #include "store/fixture.h"
 #include "support/test.h"
-#include "types/hash.h"
-#include "types/list.h"
-#include "types/set.h"
-#include "types/zset.h"
+#include "types/hash/hash.h"
+#include "types/list/list.h"
+#include "types/set/set.h"
+#include "types/zset/zset.h"
 
 static const ValueType types[] = {TYPE_LIST, TYPE_SET, TYPE_ZSET, TYPE_HASH};
 static const int lengths[] = {3, 40, 1500};

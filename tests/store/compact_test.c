@@ -3,7 +3,7 @@
 #include "store/evict.h"
 #include "store/fixture.h"
 #include "support/test.h"
-#include "types/set.h"
+#include "types/set/set.h"
 
 enum { MB = 1 << 20 };
 

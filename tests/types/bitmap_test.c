@@ -1,8 +1,8 @@
 /* Word-at-a-time code against models that take one bit at a time. */
 #include "base/random.h"
 #include "support/test.h"
-#include "types/bitfield.h"
-#include "types/bitmap.h"
+#include "types/string/bitfield.h"
+#include "types/string/bitmap.h"
 
 enum { LENGTH_MAX = 300 };
 

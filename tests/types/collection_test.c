@@ -1,6 +1,6 @@
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/set_table.h"
+#include "types/set/set_table.h"
 
 static void splice(Holder *holder, size_t offset, size_t removed, Slice added) {
     slice_copy(holder_splice(holder, offset, removed, added.length), added);

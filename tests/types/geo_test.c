@@ -1,8 +1,8 @@
 #include "base/random.h"
 #include "support/rig.h"
 #include "support/test.h"
-#include "types/geo_search.h"
-#include "types/zset.h"
+#include "types/geo/geo_search.h"
+#include "types/zset/zset.h"
 
 #include <math.h>
 

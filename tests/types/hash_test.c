@@ -2,7 +2,7 @@
 #include "base/buffer.h"
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/hash.h"
+#include "types/hash/hash.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "base/random.h"
 #include "support/test.h"
-#include "types/hll_dense.h"
+#include "types/string/hll_dense.h"
 
 TEST(hyperloglog_self_test_passes_and_frees_its_memory) {
     Heap heap = {0};

@@ -1,6 +1,6 @@
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/list.h"
+#include "types/list/list.h"
 
 enum { MODEL_MAX = 6000, FILLER_SIZE = 20000, KINDS = 1000 };
 

@@ -1,8 +1,8 @@
 /* Small hashes and sets that hold a string over their `*-max-listpack-value`. */
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/hash.h"
-#include "types/set.h"
+#include "types/hash/hash.h"
+#include "types/set/set.h"
 
 static const char zeros[OVERSIZED_BYTES_MAX];
 

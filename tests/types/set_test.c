@@ -1,4 +1,4 @@
-#include "types/set.h"
+#include "types/set/set.h"
 
 #include "support/test.h"
 #include "support/workshop.h"

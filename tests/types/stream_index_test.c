@@ -1,6 +1,6 @@
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/stream_index.h"
+#include "types/stream/stream_index.h"
 
 enum { KEYS = 5000, ROUNDS = 12 };
 

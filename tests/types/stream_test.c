@@ -1,7 +1,7 @@
 #include "support/test.h"
 #include "support/workshop.h"
 #include "types/pack.h"
-#include "types/stream_group.h"
+#include "types/stream/stream_group.h"
 
 enum { IDS = 4000, STEPS = 12000, CONSUMERS = 40, TEXT_MAX = 20000 };
 

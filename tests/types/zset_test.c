@@ -1,6 +1,6 @@
 #include "support/test.h"
 #include "support/workshop.h"
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 #include <math.h>
 #include <stdio.h>

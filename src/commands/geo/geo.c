@@ -1,8 +1,8 @@
 /* Places, kept as the members of a sorted set. geo_search.c has the searches. */
 #include "commands/families.h"
 #include "commands/geo/geo_values.h"
-#include "types/geo_area.h"
-#include "types/zset.h"
+#include "types/geo/geo_area.h"
+#include "types/zset/zset.h"
 
 enum { PLACE_WORDS = 3 }; /* longitude, latitude and member */
 

@@ -1,7 +1,7 @@
 #include "commands/geo/geo_request.h"
 
 #include "commands/geo/geo_values.h"
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 typedef enum { CENTER_NONE, CENTER_MEMBER, CENTER_POINT } CenterKind;
 typedef enum { SHAPE_NONE, SHAPE_CIRCLE, SHAPE_BOX } ShapeKind;

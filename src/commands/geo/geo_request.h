@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/call.h"
-#include "types/geo_search.h"
+#include "types/geo/geo_search.h"
 
 typedef enum {
     GEO_FORM_SEARCH,       /* GEOSEARCH */

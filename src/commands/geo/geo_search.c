@@ -3,7 +3,7 @@
 #include "commands/geo/geo_request.h"
 #include "commands/geo/geo_values.h"
 #include "server/client.h"
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 static void reply_matches(Reply *reply, const GeoRequest *request, const GeoResult *result) {
     size_t details = (size_t)request->with_distance + request->with_hash + request->with_point;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "server/call.h"
-#include "types/geohash.h"
+#include "types/geo/geohash.h"
 
 /* A longitude at `index`, and the latitude that follows it. */
 bool geo_parse_point(Call *call, size_t index, GeoPoint *point);

@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 #include "commands/lifetime.h"
-#include "types/hash.h"
+#include "types/hash/hash.h"
 
 /* The arguments that name fields: `count` of them from `first` on, `step` apart. */
 typedef struct {

@@ -4,8 +4,8 @@
 #include "commands/picks.h"
 #include "server/server.h"
 #include "store/field_expiry.h"
-#include "types/hash.h"
-#include "types/hash_packed.h"
+#include "types/hash/hash.h"
+#include "types/hash/hash_packed.h"
 
 /* Reads the hash at args[1], and leaves no expired field in it. False after an error, and when
  * the call is postponed because there are too many to remove at once. */

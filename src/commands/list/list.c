@@ -1,6 +1,6 @@
 /* Commands that add to a list, read it, or change it in place. list_pop.c has those that take
  * elements from its ends. */
-#include "types/list.h"
+#include "types/list/list.h"
 #include "commands/families.h"
 #include "server/call.h"
 

@@ -3,7 +3,7 @@
 #include "commands/pop_request.h"
 #include "server/blocking.h"
 #include "server/client.h"
-#include "types/list.h"
+#include "types/list/list.h"
 
 static bool parse_end(Call *call, size_t index, ListEnd *end) {
     *end = slice_is(call->args[index], "left") ? LIST_HEAD : LIST_TAIL;

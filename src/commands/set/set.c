@@ -1,5 +1,5 @@
 /* The members of one set. set_algebra.c combines several sets. */
-#include "types/set.h"
+#include "types/set/set.h"
 
 #include "commands/cursor.h"
 #include "commands/families.h"
@@ -7,7 +7,7 @@
 #include "commands/pop_request.h"
 #include "commands/set/set_reply.h"
 #include "server/server.h"
-#include "types/set_table.h"
+#include "types/set/set_table.h"
 
 static void sadd(Call *call) {
     CollectionEdit set;

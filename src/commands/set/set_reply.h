@@ -2,7 +2,7 @@
 #pragma once
 
 #include "resp/reply.h"
-#include "types/set.h"
+#include "types/set/set.h"
 
 static inline void set_reply_members(Reply *reply, Collection set) {
     reply_set(reply, collection_count(set));

@@ -3,9 +3,9 @@
 #include "commands/families.h"
 #include "commands/sort/sort_request.h"
 #include "server/server.h"
-#include "types/list.h"
-#include "types/set.h"
-#include "types/zset.h"
+#include "types/list/list.h"
+#include "types/set/set.h"
+#include "types/zset/zset.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #include "base/buffer.h"
 #include "server/client.h"
 #include "server/server.h"
-#include "types/hash.h"
+#include "types/hash/hash.h"
 
 /* ---- Options ---- */
 

@@ -1,6 +1,6 @@
 /* Strings as arrays of integers of any width. A request is read twice: once to check it and learn
  * how long the string must be, and once to run it. */
-#include "types/bitfield.h"
+#include "types/string/bitfield.h"
 #include "base/number.h"
 #include "commands/families.h"
 #include "commands/string/bit_offset.h"

@@ -1,5 +1,5 @@
 /* Strings as rows of bits. */
-#include "types/bitmap.h"
+#include "types/string/bitmap.h"
 #include "base/number.h"
 #include "commands/families.h"
 #include "commands/string/bit_offset.h"

@@ -4,8 +4,8 @@
 #include "server/call.h"
 #include "server/client.h"
 #include "server/server.h"
-#include "types/hll_dense.h"
-#include "types/hll_sparse.h"
+#include "types/string/hll_dense.h"
+#include "types/string/hll_sparse.h"
 
 #define EVENT_PFADD EVENT(STRING, "pfadd")
 

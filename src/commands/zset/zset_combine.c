@@ -1,6 +1,6 @@
 #include "commands/zset/zset_combine.h"
 
-#include "types/set.h"
+#include "types/set/set.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
  * members has the score 1. */
 #pragma once
 
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 typedef enum { COMBINE_UNION, COMBINE_INTERSECTION, COMBINE_DIFFERENCE } CombineKind;
 typedef enum { AGGREGATE_SUM, AGGREGATE_MIN, AGGREGATE_MAX } Aggregate;

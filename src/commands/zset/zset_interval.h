@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/call.h"
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 typedef enum {
     BY_RANK,  /* 0, or -1 for the last */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "resp/reply.h"
-#include "types/zset.h"
+#include "types/zset/zset.h"
 
 typedef enum {
     ITEMS_MEMBERS, /* without scores */
