@@ -81,8 +81,9 @@ void table_prefetch(const Table *table, const uint64_t *hashes, size_t count, vo
     }
     for (size_t i = 0; i < count; i++) guesses[i] = home_bucket(table, hashes[i]);
     for (size_t i = 0; i < count; i++) prefetch_two_lines(guesses[i]);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         guesses[i] = search(table, hashes[i], has_tag_only, NULL).entry;
+    }
     for (size_t i = 0; i < count; i++) prefetch_two_lines(guesses[i] ? guesses[i] : table);
 }
 

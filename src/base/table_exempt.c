@@ -39,10 +39,12 @@ static size_t gather(const Segment *segment, TableSubset subset, uint64_t positi
 
 size_t table_sample_eligible(const Table *table, TableSubset subset, uint64_t position,
                              void **entries, size_t capacity) {
-    if (subset == TABLE_ALL && !table->exempt_count)
+    if (subset == TABLE_ALL && !table->exempt_count) {
         return table_sample(table, position, entries, capacity);
-    if (subset == TABLE_TIMED && !table->exempt_timed_count)
+    }
+    if (subset == TABLE_TIMED && !table->exempt_timed_count) {
         return table_sample_timed(table, position, entries, capacity);
+    }
 
     /* With no more wanted than there are, the search ends before it comes to a segment twice. */
     size_t eligible = table_eligible_count(table, subset);

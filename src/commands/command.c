@@ -88,8 +88,9 @@ static void docs(Call *call) {
     }
     const CommandFamily *family;
     size_t known = 0;
-    for (size_t i = 2; i < call->count; i++)
+    for (size_t i = 2; i < call->count; i++) {
         known += find_row(call, call->args[i], &family) != NULL;
+    }
     reply_map(call->reply, known);
     for (size_t i = 2; i < call->count; i++) {
         const Command *command = find_row(call, call->args[i], &family);

@@ -30,8 +30,9 @@ static bool parse_conditions(Call *call, unsigned *conditions) {
 static void set_lifetime(Call *call, LifetimeForm form) {
     unsigned conditions;
     int64_t deadline_ms;
-    if (!parse_conditions(call, &conditions) || !lifetime_parse(call, 2, form, &deadline_ms))
+    if (!parse_conditions(call, &conditions) || !lifetime_parse(call, 2, form, &deadline_ms)) {
         return;
+    }
     Edit edit = call_edit_any(call, 1);
     bool applies =
         edit.value && lifetime_conditions_hold(conditions, edit_deadline(&edit), deadline_ms);

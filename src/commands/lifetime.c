@@ -49,8 +49,9 @@ static bool parse_at_least(Call *call, size_t index, LifetimeForm form, int64_t 
                            int64_t *deadline_ms) {
     int64_t amount;
     if (!call_integer(call, index, &amount)) return false;
-    if (amount >= least && lifetime_to_deadline(form, amount, call->now_ms, deadline_ms))
+    if (amount >= least && lifetime_to_deadline(form, amount, call->now_ms, deadline_ms)) {
         return true;
+    }
     lifetime_fail_invalid(call);
     return false;
 }

@@ -160,8 +160,9 @@ static bool is_stale(const struct sockaddr_un *address) {
 static int open_unix_socket(const struct sockaddr_un *address, unsigned permissions, int backlog) {
     int opened = socket(AF_UNIX, SOCKET_TYPE, 0);
     if (opened < 0) return -1;
-    if (bind(opened, (const struct sockaddr *)address, sizeof *address) != 0)
+    if (bind(opened, (const struct sockaddr *)address, sizeof *address) != 0) {
         return abandon(opened);
+    }
     /* Nobody can connect before listen(), so nobody slips in under the umask's permissions. */
     bool permitted = permissions == 0 || chmod(address->sun_path, permissions) == 0;
     return permitted && listen(opened, backlog) == 0 ? opened : abandon(opened);
@@ -183,8 +184,9 @@ ListenResult listener_open_unix(const ListenerOptions *options, const char *path
 
     struct stat file;
     if (lstat(path, &file) == 0) {
-        if (!S_ISSOCK(file.st_mode))
+        if (!S_ISSOCK(file.st_mode)) {
             return fail_unix(problem, path, "a file that is not a socket is there");
+        }
         if (is_stale(&address)) unlink(path);
     }
     int opened = open_unix_socket(&address, permissions, options->backlog);

@@ -124,8 +124,9 @@ void output_splice(Output *output, Output *source) {
         output->length += source->length;
         output->memory += source->memory;
         output->blob_count += source->blob_count;
-        if (source->longest_copy > output->longest_copy)
+        if (source->longest_copy > output->longest_copy) {
             output->longest_copy = source->longest_copy;
+        }
     }
     output->overflowed |= source->overflowed;
     output->given_up |= source->given_up;

@@ -117,8 +117,9 @@ static void set_number(lua_State *lua, const char *name, lua_Integer number) {
 /* A byte for each part, as 0x070204. */
 static lua_Integer version_number(const char *text) {
     lua_Integer number = 0;
-    for (char *end; *text; text = end + (*end == '.'))
+    for (char *end; *text; text = end + (*end == '.')) {
         number = number << 8 | strtol(text, &end, 10);
+    }
     return number;
 }
 

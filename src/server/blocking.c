@@ -74,8 +74,9 @@ Blocking *blocking_create(Server *server) {
                            .db_count = db_count};
     ring_init(&blocking->ready);
     ring_init(&blocking->clients);
-    for (size_t i = 0; i < db_count; i++)
+    for (size_t i = 0; i < db_count; i++) {
         blocking->keys[i] = table_make(heap, &kind, &server->seed);
+    }
     return blocking;
 }
 

@@ -124,8 +124,9 @@ void client_free(Client *client) {
 static bool over_output_limit(Client *client) {
     const OutputLimit *limit = client_output_limit(client);
     const Output *output = &client->reply.output;
-    if (output->overflowed || (limit->hard_bytes && output->length > limit->hard_bytes))
+    if (output->overflowed || (limit->hard_bytes && output->length > limit->hard_bytes)) {
         return true;
+    }
     if (!limit->soft_bytes || output->length <= limit->soft_bytes) {
         client->over_soft_limit_ms = -1;
         return false;

@@ -203,8 +203,9 @@ static Dispatched admit(Client *client, const Request *request) {
     client->last_command = command;
     if (!check_form(client, request)) return DISPATCH_DONE;
     Dispatched stopped = DISPATCH_DONE;
-    if (client->server->restricted && !check_restrictions(client, request, &stopped))
+    if (client->server->restricted && !check_restrictions(client, request, &stopped)) {
         return stopped;
+    }
 
     Room room = client->server->busy ? ROOM_READY : evict_make_room(client->server->store);
     client->out_of_room = room == ROOM_NONE;

@@ -27,8 +27,9 @@ bool transaction_queue(Transaction *transaction, Heap *heap, const Command *comm
     transaction->bytes += saved->size;
     transaction->flags |= command->flags;
     for (size_t i = 0; i < count; i++) {
-        if (args[i].length > transaction->longest_argument)
+        if (args[i].length > transaction->longest_argument) {
             transaction->longest_argument = args[i].length;
+        }
     }
     return true;
 }

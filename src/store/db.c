@@ -42,8 +42,9 @@ void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
     Lookahead *lookahead = &db->store->lookahead;
     lookahead_begin(lookahead, db);
     const Tracker *tracker = db->store->tracker;
-    for (size_t i = 0; tracker && i < count; i++)
+    for (size_t i = 0; tracker && i < count; i++) {
         tracker_prefetch(tracker, books_id(db->dict.salt, hashes[i]));
+    }
     for (size_t first = 0; first < count; first += GROUP) {
         size_t size = count - first < GROUP ? count - first : GROUP;
         void *objects[GROUP];

@@ -91,8 +91,9 @@ Room evict_make_room(Store *store) {
     if (store->heap->used <= store->ceiling || store->frozen) return ROOM_READY;
     if (store->evictor->behind) return ROOM_COMING;
     Room room = free_briefly(store, store->ceiling);
-    if (room == ROOM_COMING)
+    if (room == ROOM_COMING) {
         room = free_within(store, store->ceiling, budget_of_slice(store->clock));
+    }
     store->evictor->behind = room == ROOM_COMING;
     return room;
 }

@@ -96,8 +96,9 @@ static PolicySample describe(const Algorithm *algorithm, const robj *object) {
 static void fill_pool(Pool *pool, Store *store, const Sample *sample) {
     const Algorithm *algorithm = ranking_algorithm(store);
     PolicySample described[SAMPLER_SAMPLES_MAX];
-    for (size_t i = 0; i < sample->count; i++)
+    for (size_t i = 0; i < sample->count; i++) {
         described[i] = describe(algorithm, sample->objects[i]);
+    }
     if (algorithm->sampled) {
         algorithm->sampled(&store->stamps, described, sample->count, sample->site.population);
     }

@@ -73,8 +73,9 @@ void store_configure(Store *store, const StoreSettings *settings) {
     store->stamps.lfu_decay_minutes = (uint32_t)settings->lfu_decay_minutes;
     store->compaction_due = 0;
     evict_restart(store);
-    if (evict_has_work(store) || store->taking_over)
+    if (evict_has_work(store) || store->taking_over) {
         work_toward_limit(store, budget_of_slice(store->clock));
+    }
 }
 
 void store_freeze(Store *store, bool frozen) {

@@ -36,8 +36,9 @@ TEST(well_formed_patterns_agree_with_fnmatch) {
             end = stpcpy(end, items[random_below(&random, COUNT_OF(items))]);
         }
         char text[8] = "";
-        for (uint64_t n = 1 + random_below(&random, 7); n; n--)
+        for (uint64_t n = 1 + random_below(&random, 7); n; n--) {
             text[n - 1] = "aabAcC*"[random_below(&random, 7)];
+        }
         CHECK_EQUAL(glob_match(slice_of(pattern), slice_of(text)), !fnmatch(pattern, text, 0));
         CHECK_EQUAL(glob_match_any_case(slice_of(pattern), slice_of(text)),
                     !fnmatch(pattern, text, FNM_CASEFOLD));

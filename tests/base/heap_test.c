@@ -5,8 +5,9 @@
 #include <jemalloc/jemalloc.h>
 
 TEST(block_sizes_are_those_of_the_allocator) {
-    for (size_t size = 1; size < 70000; size++)
+    for (size_t size = 1; size < 70000; size++) {
         CHECK_EQUAL(heap_block_size(size), nallocx(size, 0));
+    }
     for (size_t size = 65536; size < (size_t)1 << 40; size = heap_block_size(size + 1)) {
         CHECK_EQUAL(heap_block_size(size), nallocx(size, 0));
         CHECK_EQUAL(heap_block_size(size + 1), nallocx(size + 1, 0));

@@ -28,8 +28,9 @@ TEST(integers_of_every_length_are_written_and_read_back) {
         check_integer_both_ways(-(int64_t)power);
     }
     Random random = {1};
-    for (int i = 0; i < 10000; i++)
+    for (int i = 0; i < 10000; i++) {
         check_integer_both_ways((int64_t)random_next(&random) >> i % 64);
+    }
 }
 
 TEST(only_canonical_integers_are_accepted) {

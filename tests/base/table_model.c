@@ -28,8 +28,9 @@ TableModel *table_model_create(uint32_t capacity) {
 void table_model_destroy(TableModel *model) {
     table_release(&model->table);
     CHECK_EQUAL(model->table_heap.used, 0);
-    for (uint32_t i = 0; i < model->capacity; i++)
+    for (uint32_t i = 0; i < model->capacity; i++) {
         heap_free(&model->heap, model->items[i], sizeof(Item));
+    }
     heap_free(&model->heap, model->items, model->capacity * sizeof *model->items);
     heap_free(&model->heap, model->visits, model->capacity * sizeof *model->visits);
     free(model);

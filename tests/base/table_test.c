@@ -72,8 +72,9 @@ TEST(a_scan_of_a_growing_table_visits_each_lasting_entry_once) {
     do {
         cursor = table_scan(&model->table, cursor, table_model_visit, model);
         CHECK(cursor < (uint64_t)1 << 48);
-        for (int i = 0; i < 150 && next < model->capacity; i++)
+        for (int i = 0; i < 150 && next < model->capacity; i++) {
             table_model_put(model, next++, NO_DEADLINE);
+        }
     } while (cursor);
     CHECK(next > 4 * LASTING);
     for (uint32_t i = 0; i < next; i++) CHECK_BETWEEN(model->visits[i], i < LASTING, 1);

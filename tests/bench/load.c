@@ -52,8 +52,9 @@ static void run(Link *link, char **arguments) {
     int sockets[MAX_CONNECTIONS];
     for (long i = 0; i < connections; i++) sockets[i] = link_dial(link);
     double start = seconds_now();
-    for (long i = 0; i < connections; i++)
+    for (long i = 0; i < connections; i++) {
         send_random_requests(link, sockets[i], depth, keys, form);
+    }
 
     long requests = 0;
     long nils = 0;

@@ -68,8 +68,9 @@ static void subtract(Listing *result, const Listing *all, const Listing *others)
 }
 
 static void write_names(Buffer *page, const Entry *entries, size_t count) {
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         buffer_printf(page, "%s`%s`", i ? ", " : "", entries[i].name);
+    }
 }
 
 static bool is_subcommand(const Entry *entry) {

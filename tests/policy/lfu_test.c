@@ -11,8 +11,9 @@ static const Algorithm *lfu(void) {
 static uint8_t counter_after(StampContext *context, int hits) {
     const Algorithm *algorithm = lfu();
     Stamp stamp = algorithm->created(context, 0);
-    for (int hit = 1; hit < hits && stamp_counter(context, stamp) < 255; hit++)
+    for (int hit = 1; hit < hits && stamp_counter(context, stamp) < 255; hit++) {
         stamp = algorithm->used(context, stamp, true);
+    }
     return stamp_counter(context, stamp);
 }
 

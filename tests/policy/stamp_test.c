@@ -7,8 +7,9 @@ TEST(idle_time_is_right_across_the_wrap_at_194_days) {
     StampContext context = {.seconds = UINT64_C(100) * LRU_WRAP - 10};
     Stamp stamp = stamp_recency(&context);
     CHECK_EQUAL(stamp.bits, LRU_WRAP - 10);
-    for (uint32_t idle = 0; idle < 20; idle++, context.seconds++)
+    for (uint32_t idle = 0; idle < 20; idle++, context.seconds++) {
         CHECK_EQUAL(stamp_idle_seconds(&context, stamp), idle);
+    }
     CHECK_EQUAL(stamp_lru_clock(&context), 10);
     context.seconds += LRU_WRAP - 21;
     CHECK_EQUAL(stamp_idle_seconds(&context, stamp), LRU_WRAP - 1);

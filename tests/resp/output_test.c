@@ -57,8 +57,9 @@ TEST(output_gives_back_what_went_in_and_then_holds_no_memory) {
                 sent += consume_some(&output, slice_after(buffer_slice(&model), sent), &random);
             } else if (action == 1) {
                 Output draft = {.heap = &heap};
-                for (uint64_t n = random_below(&random, 3); n; n--)
+                for (uint64_t n = random_below(&random, 3); n; n--) {
                     append_some(&draft, &model, &random);
+                }
                 output_splice(&output, &draft);
             } else {
                 append_some(&output, &model, &random);

@@ -52,8 +52,9 @@ static void read_on(Reader *reader, Slice arrived) {
 /* The input arrives as `first` bytes, and then `step` at a time. */
 static Buffer read_in_pieces(Heap *heap, Slice input, size_t first, size_t step) {
     Reader reader = {.seen = {.heap = heap}};
-    for (size_t end = first; end < input.length; end += step)
+    for (size_t end = first; end < input.length; end += step) {
         read_on(&reader, (Slice){input.data, end});
+    }
     read_on(&reader, input);
     return reader.seen;
 }
@@ -67,8 +68,9 @@ static void check_pieces(Slice input, size_t first, size_t step, Slice expected)
 
 static void check_every_split(Slice input, Slice expected) {
     for (size_t first = 0; first <= input.length; first++) {
-        for (size_t step = 1; step <= input.length; step++)
+        for (size_t step = 1; step <= input.length; step++) {
             check_pieces(input, first, step, expected);
+        }
     }
 }
 
@@ -94,8 +96,9 @@ TEST(malformed_requests_get_the_reasons_that_redis_gives) {
         {"a\r\n*2\r\n$1\r\nb\r\n$x\r\n", "a|;!invalid bulk length"},
         {"GET \"a\r\n", "!unbalanced quotes in request"},
     };
-    for (size_t i = 0; i < COUNT_OF(cases); i++)
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         check_every_split(slice_of(cases[i][0]), slice_of(cases[i][1]));
+    }
 }
 
 TEST(the_largest_lengths_are_awaited) {
@@ -135,8 +138,9 @@ TEST(random_fragments_parse_the_same_whole_and_byte_by_byte) {
     Heap heap = {0};
     for (int round = 0; round < 5000; round++) {
         Buffer input = {.heap = &heap};
-        for (int i = 0; i < 16; i++)
+        for (int i = 0; i < 16; i++) {
             buffer_append(&input, slice_of(fragments[random_below(&random, COUNT_OF(fragments))]));
+        }
         Buffer whole = read_in_pieces(&heap, buffer_slice(&input), input.length, 1);
         check_pieces(buffer_slice(&input), 1, 1, buffer_slice(&whole));
         buffer_release(&whole);

@@ -87,8 +87,9 @@ TEST(every_policy_stays_consistent_through_random_changes) {
             if (room == ROOM_COMING || step % 20 == 0) store_work(fixture->store);
             change_a_key(fixture, &random);
             if (step % 300 == 0) change_much(fixture, &random, policy_at(i));
-            if (step % 430 == 0)
+            if (step % 430 == 0) {
                 fixture_protect(fixture, lists[random_below(&random, COUNT_OF(lists))]);
+            }
             if (step % 1000 == 100) check_books(fixture);
         }
         fixture_work(fixture);

@@ -168,8 +168,9 @@ static size_t check_db(Model *model, size_t number) {
 TEST(the_store_agrees_with_its_model_and_counts_every_byte) {
     Model model = {.fixture = fixture_create("allkeys-lfu"), .random = {7}};
     model.noise.heap = &model.heap;
-    for (int i = 0; i < LENGTH_MAX + 1000; i++)
+    for (int i = 0; i < LENGTH_MAX + 1000; i++) {
         buffer_append_byte(&model.noise, (char)below(&model, 256));
+    }
     for (size_t i = 0; i < DBS * NAMES; i++) model.keys[i % DBS][i / DBS].value.heap = &model.heap;
 
     for (int round = 0; round < 400; round++) {

@@ -15,8 +15,9 @@ static void check_index(const StreamIndex *index, const bool *present) {
         CHECK_EQUAL(stream_index_rank(index, key), rank);
         const StreamId *found = stream_index_find(index, key);
         CHECK_EQUAL(found != NULL, present[i]);
-        if (found)
+        if (found) {
             CHECK(stream_id_equal(*found, key.id) && found == stream_index_at(index, rank++));
+        }
         CHECK(stream_index_floor(index, key) == stream_index_at(index, rank - 1));
     }
     CHECK_EQUAL(index->count, rank);

@@ -152,8 +152,9 @@ static void set_until(Call *call, CollectionEdit *hash, FieldRun fields, int64_t
 static void hsetex(Call *call) {
     SetOptions options;
     CollectionEdit hash;
-    if (!parse_set_options(call, &options) || !fields_open_to_set(call, options.fields, &hash))
+    if (!parse_set_options(call, &options) || !fields_open_to_set(call, options.fields, &hash)) {
         return;
+    }
     if (!condition_holds(call, hash.holder.value, &options)) {
         reply_integer(call->reply, 0);
         return;

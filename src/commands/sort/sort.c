@@ -156,8 +156,9 @@ static void write_to_list(void *context, Slice value) {
         result->refused = result->refused || !heap_can_grant(2 * result->granted);
     }
     result->granted -= size;
-    if (!result->refused)
+    if (!result->refused) {
         list_push(&result->list.holder, LIST_TAIL, value.data ? value : SLICE(""));
+    }
 }
 
 static void deliver(Sort *sort, Window window) {

@@ -209,8 +209,9 @@ static void xclaim(Call *call) {
 
     turn_begin(&turn, call->args[3]);
     if (stream_id_less(turn.group->last_id, claim.last_id)) turn.group->last_id = claim.last_id;
-    for (size_t i = FIRST_ID; i < end; i++)
+    for (size_t i = FIRST_ID; i < end; i++) {
         claim_one(&turn, &claim, stream_checked_id(call->args[i]));
+    }
     turn_end(&turn);
     reply_taken(call->reply, &claim);
 }

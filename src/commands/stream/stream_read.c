@@ -242,8 +242,9 @@ static void read_streams(Call *call, bool grouped) {
     for (size_t i = read.first_key; i < end; i++) {
         if (!(read.names ? check_group_source : check_source)(call, &read, i)) return;
     }
-    for (size_t i = read.first_key; i < end; i++)
+    for (size_t i = read.first_key; i < end; i++) {
         (read.names ? serve_group : serve)(call, &read, i);
+    }
 
     if (read.found_count) {
         (call->reply->protocol == RESP2 ? reply_array : reply_map)(call->reply, read.found_count);

@@ -2,8 +2,9 @@
 
 static bool parse_end(Slice text, IntervalKind kind, IntervalEnd *end) {
     end->mark = text.length ? text.data[0] : '\0';
-    if (kind == BY_SCORE)
+    if (kind == BY_SCORE) {
         return number_parse_comparand(slice_after(text, end->mark == '('), &end->score);
+    }
     if (end->mark == '-' || end->mark == '+') return text.length == 1;
     if (end->mark != '(' && end->mark != '[') return false;
     end->name = slice_after(text, 1);

@@ -42,10 +42,12 @@ static bool read_row(Csv *csv, const Row *row, Trace *trace, Problem *problem) {
     if (!event.name.length) return problem_set(problem, "the key is missing");
     size_t size = layout->columns[COLUMN_SIZE];
     size_t time = layout->columns[COLUMN_TIME];
-    if (size != CSV_NO_COLUMN && !read_size(cells_at(row, size), &event.size, problem))
+    if (size != CSV_NO_COLUMN && !read_size(cells_at(row, size), &event.size, problem)) {
         return false;
-    if (time != CSV_NO_COLUMN && !read_time(cells_at(row, time), &event.second, problem))
+    }
+    if (time != CSV_NO_COLUMN && !read_time(cells_at(row, time), &event.second, problem)) {
         return false;
+    }
     csv->rows++;
     csv->size_sum += event.size;
     return trace_add(trace, event, problem);

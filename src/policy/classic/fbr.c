@@ -61,8 +61,9 @@ static void admit(Ledger *ledger, Record *record) {
 }
 
 static void used(Ledger *ledger, Record *record) {
-    if (record->queue != NEW && record->uses < UINT8_MAX)
+    if (record->queue != NEW && record->uses < UINT8_MAX) {
         set_uses(ledger, record, record->uses + 1U);
+    }
     make_newest(ledger, record);
 }
 

@@ -21,8 +21,9 @@ enum {
 enum { SPARSE_SETTING = 3, DEPTH_SETTING };
 
 static void check_size(lua_State *lua, size_t bytes) {
-    if (bytes > MAX_JSON_BYTES)
+    if (bytes > MAX_JSON_BYTES) {
         sandbox_fail(lua, "JSON text is longer than %d bytes", MAX_JSON_BYTES);
+    }
 }
 
 /* ---- Encoding */

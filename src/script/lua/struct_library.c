@@ -139,8 +139,9 @@ static uint64_t bits_of(Field field, double number) {
 static void pack_number(Builder *out, const Format *format, Field field, int argument) {
     uint64_t bits = bits_of(field, luaL_checknumber(out->lua, argument));
     char *bytes = builder_extend(out, field.size);
-    for (size_t i = 0; i < field.size; i++, bits >>= 8)
+    for (size_t i = 0; i < field.size; i++, bits >>= 8) {
         bytes[place_of(format, field, i)] = (char)bits;
+    }
 }
 
 static void pack_text(Builder *out, Field field, int argument) {

@@ -28,8 +28,9 @@ bool set_contains(Collection set, Slice member) {
 }
 
 Slice set_packed_at(Collection set, size_t rank, char text[NUMBER_INTEGER_TEXT_MAX]) {
-    if (form_of(set) == SET_INTEGERS)
+    if (form_of(set) == SET_INTEGERS) {
         return number_format_integer(text, set_integers_at(set, rank));
+    }
     const char *at = collection_body(set).data;
     while (rank--) at = pack_skip(at);
     return pack_read(&at, text);

@@ -97,8 +97,9 @@ bool stream_group_free_some(Stream *stream, StreamGroup *group) {
     if (!stream_index_free_some(&group->pending, heap)) return false;
     StreamConsumer *consumer = consumer_of(stream_index_last(&group->consumers));
     if (consumer) {
-        if (stream_index_free_some(&consumer->pending, heap))
+        if (stream_index_free_some(&consumer->pending, heap)) {
             free_consumer(stream, group, consumer);
+        }
         return false;
     }
     stream_index_remove(&stream->groups, heap, NAME_KEY(group->name));

@@ -73,8 +73,9 @@ static bool pack_into(Holder *packed, Collection source) {
 
 void zset_pack_if_small(Holder *holder) {
     size_t count = collection_count(holder->value);
-    if (!holder->value.structure || count > (uint64_t)holder->supplies->limits->zset_entries)
+    if (!holder->value.structure || count > (uint64_t)holder->supplies->limits->zset_entries) {
         return;
+    }
     Scratch packed = scratch_make(holder->supplies);
     if (pack_into(&packed.holder, holder->value)) {
         holder_set_packed(holder, FLAVOR_PLAIN, count, collection_body(packed.holder.value));

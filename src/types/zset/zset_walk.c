@@ -28,8 +28,9 @@ static void fetch_records(ZsetWalk *walk) {
     size_t first = claim_batch(walk, ZSET_WALK_BATCH);
     const char *at = walk->resume;
     if (!at) at = zset_packed_skip(collection_body(walk->zset).data, first);
-    for (size_t i = 0; i < walk->batch_count; i++, at = zset_packed_skip(at, 1))
+    for (size_t i = 0; i < walk->batch_count; i++, at = zset_packed_skip(at, 1)) {
         walk->batch[i] = at;
+    }
     if (walk->order == ZSET_ASCENDING) walk->resume = at;
 }
 
