@@ -120,7 +120,10 @@ static void resume_writers(Server *server) {
 bool server_turn(Server *server) {
     server->stats.loop_turns++;
     pause_end_if_due(server);
-    if (store_has_work(server->store)) monitoring_time_store_work(server);
+    if (store_has_work(server->store)) {
+        clients_settle(server); /* replies that are ready need not wait for the slice */
+        monitoring_time_store_work(server);
+    }
     if (tracking_has_work(server)) tracking_work(server);
     resume_writers(server);
     blocking_serve(server->blocking); /* a key may have expired, or been evicted */

@@ -105,9 +105,12 @@ size_t store_protected_key_count(const Store *store) {
     return count;
 }
 
+static bool is_removing(const Store *store) {
+    return store->expiring || evict_has_work(store) || !ring_is_alone(&store->garbage);
+}
+
 bool store_has_work(const Store *store) {
-    return store->expiring || store->taking_over || evict_has_work(store) ||
-           !ring_is_alone(&store->garbage) || compact_has_work(store);
+    return is_removing(store) || store->taking_over || compact_has_work(store);
 }
 
 static void expire_and_count(Store *store, Budget budget) {
@@ -125,5 +128,8 @@ void store_work(Store *store) {
     work_toward_limit(store, budget);
     if (store->expiring) expire_and_count(store, budget);
     while (reclaim_step(store) && !budget_spent(budget)) continue;
-    if (compact_has_work(store)) compact_work(store, budget);
+    /* Keys that are about to go are not worth moving, unless writers are waiting for it. */
+    if (compact_has_work(store) && (!is_removing(store) || compact_is_owed(store))) {
+        compact_work(store, budget);
+    }
 }
