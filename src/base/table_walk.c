@@ -119,7 +119,8 @@ size_t table_sample(const Table *table, uint64_t position, void **entries, size_
             taken = bucket_taken(&segment->buckets[at]);
         }
         entries[count] = bucket_get(&segment->buckets[at], mask_pop(&taken)).entry;
-        __builtin_prefetch(entries[count]);
     }
+    /* In a loop of their own; see table_prefetch(). */
+    for (size_t i = 0; i < capacity; i++) __builtin_prefetch(entries[i]);
     return capacity;
 }

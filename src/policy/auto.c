@@ -12,7 +12,7 @@
 #include <math.h>
 
 enum {
-    SAMPLES = 16,
+    SAMPLES = 10,
     VISIT_TICKS = TICKS_PER_TURNOVER / 32, /* uses closer together than this are one visit */
     DEMAND_TICKS = TICKS_PER_TURNOVER / 8,
     WARM_HEAT = 4, /* some ten uses */
@@ -48,16 +48,20 @@ static void destroy(void *state) {
 }
 
 static Standing standing_of(Usage usage) {
-    static const uint8_t class_by_visits[USAGE_VISITS_MAX + 1] = {0, 2, 3, 4, 4, 5, 5, 6};
-    if (usage.heat >= HOT_HEAT) return (Standing){FORECAST_CLASSES - 1, usage.age};
-    return (Standing){usage.visits ? class_by_visits[usage.visits] : usage.heat > 0, usage.age};
+    static const uint8_t classes[][USAGE_VISITS_MAX + 1] = {
+        {0, 2, 3, 4, 4, 5, 5, 6}, /* not used since it was stored */
+        {1, 2, 3, 4, 4, 5, 5, 6},
+        {7, 7, 7, 7, 7, 7, 7, 7}, /* hot */
+    };
+    return (Standing){classes[(usage.heat > 0) + (usage.heat >= HOT_HEAT)][usage.visits],
+                      usage.age};
 }
 
 /* ---- Stamping ---- */
 
-static unsigned one_more_visit(unsigned visits, Random *random) {
-    bool counts = visits < 5 || (visits < USAGE_VISITS_MAX && random_below(random, 2) == 0);
-    return visits + counts;
+/* The last steps are taken only half the time, so that three bits reach further. */
+static bool visit_counts(unsigned visits, bool coin) {
+    return visits < (coin ? USAGE_VISITS_MAX : 5U);
 }
 
 static Stamp created(StampContext *context, uint64_t hash) {
@@ -65,20 +69,22 @@ static Stamp created(StampContext *context, uint64_t hash) {
     request_clock_count_new_key(&context->requests, context->key_count, context->seconds);
     Usage usage = {0};
     if (history_recall(&self->history, hash, &usage.visits)) {
-        usage.visits = one_more_visit(usage.visits, context->random);
+        usage.visits += visit_counts(usage.visits, random_next(context->random) & 1);
     }
     return stamp_usage(context, usage);
 }
 
-static Stamp used(StampContext *context, Stamp stamp, bool evictable) {
+__attribute__((flatten)) static Stamp used(StampContext *context, Stamp stamp, bool evictable) {
     Auto *self = context->state;
     request_clock_count_hit(&context->requests, context->key_count, context->seconds);
     Usage usage = stamp_read_usage(context, stamp);
     if (evictable && context->requests.tick < self->observed_until) {
         forecast_note_hit(&self->forecast, standing_of(usage));
     }
-    if (usage.age >= VISIT_TICKS) usage.visits = one_more_visit(usage.visits, context->random);
-    usage.heat = usage_heat_after_use(usage, context->random);
+    uint64_t dice = random_next(context->random);
+    /* No branch: which way it would go cannot be foreseen. */
+    usage.visits += (unsigned)(usage.age >= VISIT_TICKS) & visit_counts(usage.visits, dice & 1);
+    usage.heat = usage_heat_after_use(usage, (uint32_t)(dice >> 32));
     return stamp_usage(context, usage);
 }
 
@@ -97,7 +103,7 @@ static float effective_bytes(const Auto *self, size_t bytes, Usage usage) {
     return is_in_demand(usage) ? self->usual_bytes / 2 : large * (1 + logf((float)bytes / large));
 }
 
-static uint64_t rank(const StampContext *context, PolicySample sample) {
+__attribute__((flatten)) static uint64_t rank(const StampContext *context, PolicySample sample) {
     const Auto *self = context->state;
     Usage usage = stamp_read_usage(context, sample.stamp);
     float cost = effective_bytes(self, sample.bytes, usage) /
@@ -107,8 +113,8 @@ static uint64_t rank(const StampContext *context, PolicySample sample) {
     return bits;
 }
 
-static void sampled(StampContext *context, const PolicySample *samples, size_t count,
-                    size_t population) {
+__attribute__((flatten)) static void sampled(StampContext *context, const PolicySample *samples,
+                                             size_t count, size_t population) {
     Auto *self = context->state;
     double now = request_clock_exact(&context->requests, context->key_count);
     double ticks = self->observed_until ? fmin(now - self->sampled_at, OBSERVED_TICKS) : 0;

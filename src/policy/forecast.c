@@ -101,6 +101,6 @@ float forecast_worth(const Forecast *forecast, Standing standing) {
     const float *worth = &forecast->worth[standing.class][group];
     if (group < 4 || group == FORECAST_AGES - 1) return *worth;
     float from_middle = (float)(standing.age - first_age(group)) / group_length(group) - 0.5F;
-    float neighbour = worth[from_middle > 0 ? 1 : -1];
+    float neighbour = worth[2 * (from_middle > 0) - 1];
     return *worth + fabsf(from_middle) * (neighbour - *worth);
 }

@@ -28,7 +28,8 @@ static void thin_marks(RequestClock *clock, uint64_t second) {
 }
 
 /* A new second is worth one tick of hits. */
-static void open_second(RequestClock *clock, size_t key_count, uint64_t second) {
+__attribute__((noinline)) static void open_second(RequestClock *clock, size_t key_count,
+                                                  uint64_t second) {
     if (clock->mark_count == REQUEST_CLOCK_MARKS) thin_marks(clock, second);
     clock->marks[clock->mark_count++] = (ClockMark){clock->tick, second};
     clock->hit_credit += (key_count + KEY_COUNT_PADDING) * HITS_PER_NEW_KEY / TICKS_PER_TURNOVER;

@@ -43,7 +43,7 @@ static Usage unpack_usage(const StampContext *context, Stamp stamp) {
     unsigned heat = stamp.bits & USAGE_HEAT_MAX;
     unsigned cooling = age / TICKS_PER_TURNOVER;
     /* It never cools to 0, which stands for a key that was never used. */
-    if (heat) heat = heat > cooling ? heat - cooling : 1;
+    heat = heat > cooling ? heat - cooling : heat != 0;
     return (Usage){age, stamp.bits >> HEAT_BITS & USAGE_VISITS_MAX, heat};
 }
 
@@ -74,7 +74,8 @@ Stamp stamp_usage(const StampContext *context, Usage usage) {
     return (Stamp){tick << TICK_SHIFT | usage.visits << HEAT_BITS | usage.heat, STAMP_USAGE};
 }
 
-__attribute__((cold)) static Usage convert_to_usage(const StampContext *context, Stamp stamp) {
+__attribute__((cold, noinline)) static Usage convert_to_usage(const StampContext *context,
+                                                              Stamp stamp) {
     uint32_t idle_seconds = stamp_idle_seconds(context, stamp);
     uint64_t age = request_clock_ticks_ago(&context->requests, idle_seconds, context->seconds);
     unsigned counter = stamp_counter(context, stamp);
@@ -92,9 +93,9 @@ Usage stamp_read_usage(const StampContext *context, Stamp stamp) {
 }
 
 /* It rises with a chance of 2^-(2/3 heat): about 1 / 1.6^heat. */
-unsigned usage_heat_after_use(Usage usage, Random *random) {
+unsigned usage_heat_after_use(Usage usage, uint32_t dice) {
     static const uint32_t thirds[] = {0xffffffff, 0xcb2ff529, 0xa14517cc}; /* 2^32 / 2^(i/3) */
     unsigned exponent = 2 * usage.heat;
-    bool rises = (uint32_t)random_next(random) <= thirds[exponent % 3] >> exponent / 3;
-    return usage.heat + (rises && usage.heat < USAGE_HEAT_MAX);
+    bool rises = dice <= thirds[exponent % 3] >> exponent / 3;
+    return usage.heat + (rises & (usage.heat < USAGE_HEAT_MAX));
 }

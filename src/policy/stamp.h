@@ -63,4 +63,5 @@ Stamp stamp_usage(const StampContext *context, Usage usage);
 /* The heat has cooled by 1 for each turnover of idleness. */
 Usage stamp_read_usage(const StampContext *context, Stamp stamp);
 
-unsigned usage_heat_after_use(Usage usage, Random *random);
+/* `dice` is a random number. */
+unsigned usage_heat_after_use(Usage usage, uint32_t dice);
