@@ -132,7 +132,7 @@ void compact_tick(Store *store) {
     compactor->ticked_ms = now_ms;
     compactor->slices_left = 1 + (elapsed_ms < 1000 ? elapsed_ms : 1000) * SLICES_PER_SECOND / 1000;
     /* Gaps come only from freeing, so an idle server need not look. */
-    if (store->heap->freed != compactor->pace.measured_at) {
+    if (store->heap->freed != compactor->pace.measured_at || compactor->pace.awaits_calm) {
         pace_measure(&compactor->pace, compactor->slabs, gauges_of(store));
     }
     store->compaction_due = 0;

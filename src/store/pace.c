@@ -8,6 +8,8 @@ enum {
      * a whole pass is paid for by the time that as much again has been freed. */
     OWED_PER_PERCENT = 11,
     OWED_MAX = 100,
+    CALM_SHARE = 1000, /* calm is freeing under this share of the data between measurements */
+    CALM_BYTES = 16 * 1024,
     DEBT_MIN = MB / 4, /* about a slice */
     DEBT_MAX = 2 * MB,
     PURGE_MAX = 16 * MB, /* more would be a pause, and is left to the allocator's own thread */
@@ -27,15 +29,19 @@ static size_t tolerated(size_t base) {
 
 void pace_measure(Pace *pace, Slabs *slabs, Gauges gauges) {
     Waste waste = slabs->measure(slabs);
+    bool calm = gauges.freed - pace->measured_at <= gauges.used / CALM_SHARE + CALM_BYTES;
     pace->measured_at = gauges.freed;
     pace->sparse = waste.sparse;
     pace->written_off = at_most(pace->written_off, waste.sparse);
     size_t curable = waste.sparse - pace->written_off;
 
-    /* Far below the limit, it is enough to keep the waste in proportion. */
-    size_t allowed = tolerated(gauges.used * 2);
-    if (gauges.limit) allowed = at_most(allowed, tolerated(gauges.limit));
-    pace->wanted = curable > allowed;
+    /* Far below the limit, it is enough to keep the waste in proportion. While much is being freed
+     * even that can wait, as what would be moved may be about to go. */
+    bool urgent = curable > at_least(gauges.used / 2, TOLERATED_MIN) ||
+                  (gauges.limit && curable > tolerated(gauges.limit));
+    bool untidy = curable > tolerated(gauges.used * 2);
+    pace->wanted = urgent || (untidy && calm);
+    pace->awaits_calm = untidy && !pace->wanted;
 
     pace->owed_rate = 0;
     if (!gauges.limit) return;
@@ -71,6 +77,6 @@ void pace_end_pass(Pace *pace, Slabs *slabs, Gauges gauges, PassRecord pass) {
     size_t worthwhile = pass.sparse_at_start / 32;
     if (pass.moved_bytes > worthwhile / 32 && pace->sparse + worthwhile < without_it) return;
     pace->written_off = pace->sparse;
-    pace->wanted = false;
+    pace->wanted = pace->awaits_calm = false;
     pace->owed_rate = pace->debt = 0;
 }

@@ -24,6 +24,7 @@ typedef struct {
 /* All zeros is a fresh one. */
 typedef struct {
     bool wanted;         /* passes should run */
+    bool awaits_calm;    /* they should once little is being freed */
     size_t debt;         /* bytes of a pass that writers are waiting for */
     size_t owed_rate;    /* for each byte freed */
     uint64_t paid_up_to; /* these two are amounts freed */

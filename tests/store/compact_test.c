@@ -108,3 +108,17 @@ TEST(dirty_pages_are_purged_at_once_only_when_they_pass_the_limit) {
     CHECK_EQUAL(fixture->purges, 1);
     fixture_destroy(fixture);
 }
+
+TEST(slight_waste_far_below_the_limit_waits_until_little_is_being_freed) {
+    Fixture *fixture = fixture_create("allkeys-lru");
+    fixture_put(fixture, KEYS(0, 60000), 0);
+    fixture->waste.sparse = (size_t)2 * MB;
+    for (int cron = 0; cron < 5; cron++) {
+        fixture_put(fixture, KEYS(cron * 1000, cron * 1000 + 1000), 3600000);
+        run_crons(fixture, 1);
+    }
+    CHECK_EQUAL(fixture->store->stats.blocks_moved, 0);
+    run_crons(fixture, 2);
+    CHECK(fixture->store->stats.blocks_moved > 0);
+    fixture_destroy(fixture);
+}
