@@ -112,6 +112,9 @@ size_t table_sample(const Table *table, uint64_t position, void **entries, size_
 
     /* Starting anywhere in the bucket gives its last slots the same chance as its first. */
     size_t at = segment_home(segment, segment_tag(segment, position));
+    for (size_t i = 2; i <= capacity / (BUCKET_SLOTS - 2) && at + i < segment->bucket_count; i++) {
+        __builtin_prefetch(&segment->buckets[at + i]); /* a large sample runs over many buckets */
+    }
     unsigned taken = bucket_taken(&segment->buckets[at]) & ~0U << position % BUCKET_SLOTS;
     for (size_t count = 0; count < capacity; count++) {
         while (!taken) {

@@ -64,6 +64,11 @@ static bool visit_counts(unsigned visits, bool coin) {
     return visits < (coin ? USAGE_VISITS_MAX : 5U);
 }
 
+static void expect(const StampContext *context, uint64_t hash) {
+    const Auto *self = context->state;
+    history_prefetch(&self->history, hash);
+}
+
 static Stamp created(StampContext *context, uint64_t hash) {
     Auto *self = context->state;
     request_clock_count_new_key(&context->requests, context->key_count, context->seconds);
@@ -156,6 +161,7 @@ const Algorithm auto_algorithm = {
     .stamp_kind = STAMP_USAGE,
     .create = create,
     .destroy = destroy,
+    .expect = expect,
     .created = created,
     .used = used,
     .rank = rank,

@@ -72,11 +72,22 @@ void history_remember(History *history, uint64_t hash, unsigned value) {
     bucket->entries[0] = (uint16_t)(fingerprint(hash) << VALUE_BITS | value);
 }
 
-bool history_recall(History *history, uint64_t hash, unsigned *value) {
+/* NULL if its page has not been made. */
+static HistoryBucket *find_bucket(const History *history, uint64_t hash) {
     size_t index = bucket_index(history, hash);
     HistoryBucket *page = history->pages ? history->pages[index / PAGE_BUCKETS] : NULL;
-    if (!page) return false;
-    uint16_t *entries = page[index % PAGE_BUCKETS].entries;
+    return page ? &page[index % PAGE_BUCKETS] : NULL;
+}
+
+void history_prefetch(const History *history, uint64_t hash) {
+    const HistoryBucket *bucket = find_bucket(history, hash);
+    if (bucket) __builtin_prefetch(bucket);
+}
+
+bool history_recall(History *history, uint64_t hash, unsigned *value) {
+    HistoryBucket *bucket = find_bucket(history, hash);
+    if (!bucket) return false;
+    uint16_t *entries = bucket->entries;
     for (size_t at = 0; at < WAYS; at++) {
         if (entries[at] >> VALUE_BITS != fingerprint(hash)) continue;
         *value = entries[at] & HISTORY_VALUE_MAX;

@@ -27,4 +27,7 @@ void history_remember(History *history, uint64_t hash, unsigned value);
 /* Finds a key and forgets it. False if it is not known. */
 bool history_recall(History *history, uint64_t hash, unsigned *value);
 
+/* Starts to load the key's place into the processor's cache. */
+void history_prefetch(const History *history, uint64_t hash);
+
 void history_release(History *history);

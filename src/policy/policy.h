@@ -28,6 +28,8 @@ typedef struct {
     void *(*create)(Heap *heap);
     void (*destroy)(void *state);
 
+    /* A key with this hash may be created soon: a chance to prefetch. */
+    void (*expect)(const StampContext *context, uint64_t hash);
     Stamp (*created)(StampContext *context, uint64_t hash);
     /* If NULL, a use sets the stamp to the LRU clock. `evictable` says if the key is in scope. */
     Stamp (*used)(StampContext *context, Stamp stamp, bool evictable);

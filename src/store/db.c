@@ -41,6 +41,7 @@ void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
     enum { GROUP = 64 };
     Lookahead *lookahead = &db->store->lookahead;
     lookahead_begin(lookahead, db);
+    const Algorithm *algorithm = db->store->settings.policy->algorithm;
     const Tracker *tracker = db->store->tracker;
     for (size_t i = 0; tracker && i < count; i++) {
         tracker_prefetch(tracker, books_id(db->dict.salt, hashes[i]));
@@ -50,7 +51,10 @@ void db_prefetch(const Db *db, const uint64_t *hashes, size_t count) {
         void *objects[GROUP];
         table_prefetch(&db->dict.table, hashes + first, size, objects);
         for (size_t i = 0; i < size; i++) {
-            if (!objects[i]) continue;
+            if (!objects[i]) {
+                if (algorithm->expect) algorithm->expect(&db->store->stamps, hashes[first + i]);
+                continue;
+            }
             robj_prefetch_value(objects[i]);
             lookahead_note(lookahead, hashes[first + i], objects[i]);
         }

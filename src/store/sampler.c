@@ -32,14 +32,27 @@ static Site choose_site(Store *store) {
     return site;
 }
 
-static size_t sample_at(const Store *store, Site site, void *objects[SAMPLER_SAMPLES_MAX]) {
-    if (!site.db) return 0;
-    const Table *table = &site.db->dict.table;
+static size_t samples_per_choice(const Store *store) {
     size_t wanted = (size_t)store->settings.samples;
     size_t least = store->settings.policy->algorithm->samples_min;
     if (wanted < least) wanted = least;
-    if (wanted > SAMPLER_SAMPLES_MAX) wanted = SAMPLER_SAMPLES_MAX;
-    return table_sample_eligible(table, subset_of(store), site.position, objects, wanted);
+    return wanted < SAMPLER_SAMPLES_MAX ? wanted : SAMPLER_SAMPLES_MAX;
+}
+
+/* An algorithm that needs many samples draws those of several choices together, as the waits for
+ * their memory then overlap. The pool carries the best over to the choices that follow. */
+static size_t choices_per_draw(const Store *store) {
+    enum { CHOICES_MAX = 4 };
+    if (!store->settings.policy->algorithm->samples_min) return 1;
+    size_t choices = SAMPLER_SAMPLES_MAX / samples_per_choice(store);
+    return choices < CHOICES_MAX ? choices : CHOICES_MAX;
+}
+
+static size_t sample_at(const Store *store, Site site, void *objects[SAMPLER_SAMPLES_MAX]) {
+    if (!site.db) return 0;
+    size_t wanted = samples_per_choice(store) * choices_per_draw(store);
+    return table_sample_eligible(&site.db->dict.table, subset_of(store), site.position, objects,
+                                 wanted);
 }
 
 static void plan_ahead(Sampler *sampler, Store *store) {
@@ -128,6 +141,10 @@ static Victim take_from_pool(Pool *pool, Store *store) {
 Victim sampler_choose(Sampler *sampler, Store *store) {
     const Policy *policy = store->settings.policy;
     Victim victim = {0};
+    if (sampler->choices_left) {
+        sampler->choices_left--;
+        victim = take_from_pool(&sampler->pool, store);
+    }
     while (policy->scope != SCOPE_NO_KEYS && !victim.object) {
         Sample sample;
         take_sample(sampler, store, &sample);
@@ -137,6 +154,7 @@ Victim sampler_choose(Sampler *sampler, Store *store) {
             return (Victim){sample.site.db, object, key_hash(store->seed, robj_key(object))};
         }
         fill_pool(&sampler->pool, store, &sample);
+        sampler->choices_left = choices_per_draw(store) - 1;
         victim = take_from_pool(&sampler->pool, store);
     }
     return victim;

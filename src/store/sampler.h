@@ -17,6 +17,7 @@ typedef struct {
 /* All zeros is a fresh one. */
 typedef struct {
     Pool pool;
+    size_t choices_left; /* that the last draw has paid for */
     /* Sites are chosen ahead, so that their memory arrives while other commands run. */
     Site next;  /* its keys are being prefetched */
     Site later; /* its bucket is */
