@@ -1,9 +1,10 @@
 /* Decides when compaction runs, and how hard. Private to the store.
  *
- * Waste is judged against the limit, or without one against the memory in use. Past 4%, passes over
- * all the data run in the background. If waste is what takes the process past its limit, writers
- * pay too: each byte that they free owes some bytes of the pass, and they wait while the debt is
- * more than a slice. So waste cannot outrun compaction, however fast they write.
+ * Passes over all the data run in the background once the waste is 4% of the limit or half the
+ * memory in use; while little is being freed, 8% of the memory in use is enough. If waste is what
+ * takes the process past its limit, writers pay too: each byte that they free owes some bytes of
+ * the pass, and they wait while the debt is more than a slice. So waste cannot outrun compaction,
+ * however fast they write.
  *
  * Waste that a whole pass could not cure is written off until it shrinks, so the work always ends.
  */
